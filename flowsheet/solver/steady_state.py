@@ -42,6 +42,7 @@ class _Progress:
         self.least: Array = np.inf
         self.stalled: Array = 0
         self.failures: Array = 0
+        self.gain: Array = 1.0
 
     def measure(self, guess: Tears, found: Tears, cases: Mask, by_class: bool) -> None:
         self.residuals = guess.residuals(found, self.sets_pressure)
@@ -56,9 +57,11 @@ class _Progress:
             pairs = zip(guess.values, self.residuals, strict=True)
             others = _largest([part for key, part in pairs if key.field not in FLOWS])
             gain = choose(others <= TOLERANCE, ratio(followed, moved, 1.0), gain)
-        self.weak: Mask = gain < _WEAK_FEEDBACK
+        # Changes in fine and coarse classes can cancel in the totals. That shrinks one pass's gain
+        # and inflates the next one's, but leaves their product alone.
+        self.weak: Mask = (gain < _WEAK_FEEDBACK) | (gain * self.gain < _WEAK_FEEDBACK**2)
         """Where the balance hardly depends on the guess, and so is itself the best next guess."""
-        tolerance = choose(self.weak, TOLERANCE / _WEAK_FEEDBACK, TOLERANCE)
+        tolerance = choose(gain < _WEAK_FEEDBACK, TOLERANCE / _WEAK_FEEDBACK, TOLERANCE)
         if by_class or anywhere(cases & (gap < _NOISE)):
             shifts = guess.class_residuals(found)
             shifted = _largest([total(abs(part)) for part in shifts])
@@ -66,7 +69,7 @@ class _Progress:
             self.residuals += shifts if by_class else []
         self.stalled = choose(gap < 0.9 * self.least, 0, self.stalled + 1)
         self.least, self.failures = np.fmin(self.least, gap), self.failures + np.isnan(gap)
-        self.gap, self.last = gap, (guess, found)
+        self.gap, self.gain, self.last = gap, gain, (guess, found)
         self.arrived: Mask = (gap <= tolerance) | ((gap < _NOISE) & (self.stalled >= 4))
 
     @property
