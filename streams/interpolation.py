@@ -9,39 +9,53 @@ from numpy.polynomial import chebyshev
 
 from dustflow.streams.arrays import Array
 
-FEWEST_CASES = 200
-_MOST_NODES = 24
+_FEWEST_CASES = 200
+_MOST_NODES = 32
 # BLAS would start threads for more rows at once, and those cost more than they gain.
 _ROWS = 32
 
 
-def curve_by_case(curve: Callable[[Array], Array], values: Array) -> Array:
-    """`curve(values)` to round-off, for one positive value per case.
+def curve_by_case(
+    curve: Callable[[Array, Array], Array],
+    sizes: Array,
+    values: Array,
+    scale: Array = 1.0,
+    offset: Array = 0.0,
+) -> Array:
+    """`scale * curve(sizes, values) + offset` to round-off, for one positive value per case.
 
     Where many cases have similar values, as the mean free paths along a train are, Chebyshev
-    interpolation gives their curves in a fifth of the time that one exponential takes. `curve` must
-    be analytic for values with a positive real part, and depend on the case through them alone.
+    interpolation in their logarithm gives the curves in a fifth of the time that one exponential
+    takes. `curve` must be analytic for values with a positive real part.
     """
-    if np.size(values) < FEWEST_CASES:
-        return curve(values)
+    if np.size(values) < _FEWEST_CASES or np.ndim(sizes) != 1 or values.shape[1:] != (1, 1):
+        return scale * curve(sizes, values) + offset
     flat = values.ravel()
     low, high = np.fmin.reduce(flat), np.fmax.reduce(flat)
-    if not 0 < low <= high < 3 * low:
-        return curve(values)
-    middle = (low + high) / 2
-    half = max((high - low) / 2, 1e-9 * middle)
-    # The error falls by the factor exp(acosh) with each node, and round-off is exp(-37).
-    count = math.ceil(37 / math.acosh(middle / half)) + 1
-    if count > _MOST_NODES:
-        return curve(values)
-    nodes, to_coefficients = _nodes(count)
-    known = curve(middle + half * nodes[:, None])
-    coefficients = to_coefficients @ (known - known[0])
+    half = max(math.log(high / low) / 2, 1e-9) if 0 < low <= high < 100 * low else math.inf
+    # The error falls by the factor exp(rate) with each node, and round-off is exp(-37).
+    rate = math.asinh(math.pi / 2 / half)
+    if rate * (_MOST_NODES - 1) < 37:
+        return scale * curve(sizes, values) + offset
+    nodes, to_coefficients = _nodes(math.ceil(37 / rate) + 1)
+    middle = math.sqrt(low * high)
+    known = curve(sizes, middle * np.exp(half * nodes[:, None]))
+    # The last row is for the offset.
+    coefficients = np.ones((len(nodes) + 1, len(sizes)))
+    coefficients[:-1] = to_coefficients @ (known - known[0])
     coefficients[0] += known[0]
-    padded = np.resize((flat - middle) / half, -(-len(flat) // _ROWS) * _ROWS)
-    terms = np.ascontiguousarray(chebyshev.chebvander(padded, count - 1))
-    curves = terms.reshape(-1, _ROWS, count) @ coefficients
-    return curves.reshape(len(padded), 1, -1)[: len(flat)]
+    by_case = all(np.shape(factor) in ((), values.shape) for factor in (scale, offset))
+    terms = np.empty((len(coefficients), -(-len(flat) // _ROWS) * _ROWS))
+    terms[:, len(flat) :] = 0.0
+    used, position = terms[:, : len(flat)], np.log(flat / middle) / half
+    used[0], used[-1] = (np.ravel(scale), np.ravel(offset)) if by_case else (1.0, 0.0)
+    # Chebyshev's recurrence, in which the scale carries over from term to term.
+    used[1], twice = used[0] * position, 2 * position
+    for before, last, term in zip(used, used[1:], used[2:-1], strict=False):
+        np.subtract(twice * last, before, out=term)
+    curves = terms.T.reshape(-1, _ROWS, len(terms)) @ coefficients
+    curves = curves.reshape(-1, 1, len(sizes))[: len(flat)]
+    return curves if by_case else scale * curves + offset
 
 
 @cache

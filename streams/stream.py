@@ -1,7 +1,7 @@
 """A stream: particles of several materials and sizes in a carrier, for a batch of cases."""
 
 from dataclasses import dataclass
-from functools import cached_property, partial
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -241,7 +241,7 @@ class Stream:
         """Cunningham slip correction of each size class, dimensionless; 1 in a liquid."""
         if self.phase != "gas":
             return np.ones_like(self.sizes)
-        return curve_by_case(partial(particles.slip_correction, self.sizes), self.mean_free_path)
+        return curve_by_case(particles.slip_correction, self.sizes, self.mean_free_path)
 
     @property
     def diffusivity(self) -> Array:

@@ -8,13 +8,11 @@ parameter may be an array over cases: use `choose` or `np.where`, never `if`, on
 from collections.abc import Callable, Sequence
 from typing import ClassVar, Self
 
-import numpy as np
 from pydantic import model_validator
 
 from dustflow.streams.arrays import Array
 from dustflow.streams.errors import suggest
 from dustflow.streams.fields import input_error
-from dustflow.streams.lazy_mapping import LazyMapping
 from dustflow.streams.notes import Notes
 from dustflow.streams.stream import Stream
 from dustflow.units.base import BaseUnit
@@ -22,7 +20,7 @@ from dustflow.units.costing import Cost, Prices
 from dustflow.units.design_option import DesignOption
 from dustflow.units.model_error import UNDECLARED_COLLECTION, UNDECLARED_PRESSURE_DROP, ModelError
 from dustflow.units.operation import Operation, operate_alone
-from dustflow.units.outcome import Details, Outcome, Split, SplitFractions
+from dustflow.units.outcome import Details, Outcome, Split, SplitFractions, SplitOutlets
 from dustflow.units.result_factors import COLLECTION, ResultFactors
 from dustflow.units.traits import FlowBehaviour, Method, Traits
 
@@ -127,13 +125,5 @@ class Separator(Unit):
         carrier = {names[0]: 1.0}
         if split.fluid is not None and feed.phase != "dry":
             carrier = dict(SplitFractions(split.fluid, tuple(split.fluid), notes))
-        pressure = feed.pressure - split.pressure_drop
-
-        def outlet(name: str) -> Stream:
-            fluid = feed.fluid if name in carrier else feed.fluid.dry()
-            flow = feed.fluid_flow * carrier[name] if name in carrier else np.float64(0)
-            solids = feed.solids * fractions[name]
-            return Stream(feed.grid, feed.materials, solids, fluid, flow, pressure)
-
-        outlets = LazyMapping(names, outlet)
+        outlets = SplitOutlets(feed, fractions, carrier, feed.pressure - split.pressure_drop)
         return Outcome(outlets, split.pressure_drop, split.power, split.details, shares=fractions)

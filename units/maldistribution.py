@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from dustflow.streams.arrays import Array
+from dustflow.streams.arrays import Array, floored_exp, whole_power
 
 
 def uneven_transfer_units(units: Array, spread: Array) -> Array:
@@ -37,3 +37,21 @@ def uneven_transfer_units(units: Array, spread: Array) -> Array:
         return np.log1p(variance * units) / variance
     # log1p takes three times as long, and here log is off by no more than 1e-14 transfer units.
     return np.log(variance * units + 1) / variance
+
+
+def stage_penetration(units: Array, spread: Array, stages: Array) -> Array:
+    """Penetration of one of n equal stages that have the `uneven_transfer_units` between them.
+
+        exp(-N' / n) = (1 + s^2 N)^(-1 / (s^2 n))
+
+    Examples
+    --------
+    >>> round(float(stage_penetration(12.0, 0.5, 2)), 9)  # (1 + 3)^-2
+    0.0625
+    """
+    if np.ndim(spread) == np.ndim(stages) == 0 and spread >= 0.25:
+        power = float(1 / (spread**2 * stages))
+        if power.is_integer():
+            # This spares a batch a logarithm and an exponential of every class.
+            return whole_power(1 / (spread**2 * units + 1), int(power))
+    return floored_exp(uneven_transfer_units(units, spread) * (-1 / stages), stages)

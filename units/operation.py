@@ -17,7 +17,7 @@ from dustflow.streams.parameters import assumptions
 from dustflow.streams.quantities import ABSOLUTE_PRESSURE
 from dustflow.streams.stream import Stream
 from dustflow.units.base import BaseUnit
-from dustflow.units.outcome import Details, Outcome, SplitFractions, transformed
+from dustflow.units.outcome import Details, Outcome, SplitFractions, SplitOutlets, transformed
 from dustflow.units.result_factors import apply_factors
 
 U = TypeVar("U", bound=BaseUnit, default=Any)
@@ -164,7 +164,7 @@ def operate(unit: U, feed: Stream, notes: Notes) -> Operation[U]:
     sized = unit.model_copy(update=sizes) if sizes else unit
     outcome = sized.run(duty, notes)
     # A separator's outlets are made from its split fractions, when read, and need no check.
-    if not (isinstance(outcome.shares, SplitFractions) and type(outcome.outlets) is LazyMapping):
+    if not (isinstance(outcome.shares, SplitFractions) and type(outcome.outlets) is SplitOutlets):
         _check_balance(unit, duty, outcome, notes)
         outcome = _reconcile_pressure(unit, duty, outcome, notes)
     if scaled := unit.result_factors.model_fields_set:

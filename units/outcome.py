@@ -137,6 +137,24 @@ class SplitFractions(LazyMapping):
         super().__init__(names, lambda name: given[name] if name in given else 1 - whole)
 
 
+class SplitOutlets(LazyMapping):
+    """A separator's outlets, each built from its split fractions when it is first read."""
+
+    def __init__(
+        self, feed: Stream, solids: SplitFractions, carrier: Mapping[str, Array], pressure: Array
+    ) -> None:
+        flows = {n: feed.fluid_flow * carrier[n] if n in carrier else np.float64(0) for n in solids}
+        self.fluid_flows = flows
+        """The carrier in each outlet (kg/s), known without building its solids."""
+
+        def outlet(name: str) -> Stream:
+            fluid = feed.fluid if name in carrier else feed.fluid.dry()
+            part = feed.solids * solids[name]
+            return Stream(feed.grid, feed.materials, part, fluid, flows[name], pressure)
+
+        super().__init__(tuple(solids), outlet)
+
+
 def _within_bounds(fraction: Array, notes: Notes) -> Array:
     is_array = isinstance(fraction, np.ndarray)
     low, high = (fraction.min(), fraction.max()) if is_array else (fraction, fraction)

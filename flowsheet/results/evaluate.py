@@ -20,9 +20,11 @@ from dustflow.streams.fields import Amount
 from dustflow.streams.notes import Note, Notes
 
 CHUNK_CELLS = 262_144
-"""Numbers in one solids array of a chunk: enough to hide Python's overhead, and still in cache."""
+"""Numbers in one solids array of a chunk: enough to hide Python's overhead."""
+CACHED_CELLS = 1_048_576
+"""The same, times the units held at once. A chunk may grow to this, and still stays in cache."""
 HELD_CELLS = 3_000_000
-"""The same, times the units held at once, which bounds memory on a long flowsheet."""
+"""The most of that product, which bounds memory on a long flowsheet."""
 MATRIX_CELLS = 2_000_000
 """Numbers in the class-to-class matrices of a chunk, which grow with the square of the classes."""
 # So few cases cost little more than one.
@@ -106,7 +108,7 @@ def _keep_freed_memory() -> None:
 def _chunk_size(plan: Plan, keep: set[str] | None) -> int:
     held = len(plan.network.units if keep is None else keep)
     held += max((len(loop.units) for loop in plan.network.loops), default=1)
-    cells = min(CHUNK_CELLS, HELD_CELLS // held)
+    cells = min(max(CHUNK_CELLS, CACHED_CELLS // held), HELD_CELLS // held)
     if count := sum(unit.traits.conserves == "materials" for unit in plan.network.units.values()):
         cells = min(cells, MATRIX_CELLS // (count**2 * len(plan.grid.sizes)))
     return max(1, cells // plan.cells)

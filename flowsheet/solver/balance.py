@@ -12,7 +12,7 @@ from dustflow.streams.arrays import Array, Mask, anywhere, choose, in_any_class,
 from dustflow.streams.lazy_mapping import LazyMapping
 from dustflow.streams.stream import Stream
 from dustflow.units.operation import Operation
-from dustflow.units.outcome import transformed
+from dustflow.units.outcome import SplitOutlets, transformed
 
 
 @dataclass(frozen=True)
@@ -55,7 +55,10 @@ def _solids_transfer(operation: Operation) -> _Transfer:
 
 
 def _carrier_transfer(operation: Operation) -> _Transfer:
-    outflows = {name: stream.fluid_flow for name, stream in operation.outlets.items()}
+    if isinstance(operation.outlets, SplitOutlets):
+        outflows = operation.outlets.fluid_flows
+    else:
+        outflows = {name: stream.fluid_flow for name, stream in operation.outlets.items()}
     return _Transfer.observed(operation.feed.fluid_flow, outflows)
 
 

@@ -7,7 +7,7 @@ feeds, and particle Reynolds numbers below about 1.
 
 import numpy as np
 
-from dustflow.streams.arrays import Array
+from dustflow.streams.arrays import Array, floored_exp
 from dustflow.streams.particles import GRAVITY
 
 
@@ -85,7 +85,7 @@ def mixed_penetration(drift: Array, radius_ratio: Array) -> Array:
     array_like
         The fraction not collected.
     """
-    return np.exp(np.maximum(drift * (-2 / (1 - radius_ratio**2)), -230.0))
+    return floored_exp(drift * (-2 / (1 - radius_ratio**2)))
 
 
 def cut_size_drift(radius_ratio: Array, *, mixed: bool) -> Array:

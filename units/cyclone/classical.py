@@ -43,12 +43,11 @@ def logistic_penetration(sizes: Array, cut: Array, slope: Array) -> Array:
     >>> logistic_penetration(np.array([1e-6, 2e-6, 3e-6]), 1e-6, 2.0).round(2).tolist()  # Lapple's
     [0.5, 0.2, 0.1]
     """
-    return 1 / inverse_logistic(np.log(sizes), cut, slope)
+    return 1 / inverse_logistic((np.log(sizes) - np.log(cut)) * slope)
 
 
-def inverse_logistic(log_sizes: Array, cut: Array, slope: Array) -> Array:
-    """1 over `logistic_penetration`, from the logarithms of the sizes."""
-    power = (log_sizes - np.log(cut)) * slope
+def inverse_logistic(power: Array) -> Array:
+    """1 over `logistic_penetration`, from `power` = m ln(d / d50), which it overwrites."""
     # Sizes rise along the last axis, so its ends show whether anything needs clipping.
     if anywhere(abs(power[..., :: max(power.shape[-1] - 1, 1)]) > 230.0):
         power.clip(-230.0, 230.0, out=power)

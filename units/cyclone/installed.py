@@ -6,7 +6,7 @@ overall efficiencies of multicyclones. Each constant says whether it is fitted t
 
 import numpy as np
 
-from dustflow.streams.arrays import Array, anywhere
+from dustflow.streams.arrays import Array, anywhere, divide_into
 from dustflow.streams.particles import GRAVITY
 from dustflow.units.cyclone.interface import Duty, curve_of_inertia
 
@@ -98,10 +98,11 @@ def kept_fraction(
     """
     # What differs only by case is joined first, which spares a batch work on every class.
     sticking, recapture = 1 - bounce, (RECAPTURE_SIZE * orbit_size) ** 3
-    cubed = curve_of_inertia(duty, lambda inertia: np.sqrt(inertia) * inertia)
-    kept = sticking - sticking * re_entrainment * recapture / (cubed + recapture)
+    cubes = curve_of_inertia(duty, lambda inertia: np.sqrt(inertia) * inertia, offset=recapture)
+    kept = divide_into(-sticking * re_entrainment * recapture, cubes)
+    kept += sticking
     if anywhere(cross_flow):
         mobility = duty.density_difference * GRAVITY / (18 * duty.feed.viscosity)
         lifted = HOPPER_UPDRAUGHT / mobility
-        kept = (1 - cross_flow * lifted / (lifted + duty.sizes**2)) * kept
+        kept = (divide_into(-cross_flow * lifted, lifted + duty.sizes**2) + 1) * kept
     return kept

@@ -12,7 +12,7 @@ import numpy as np
 
 from dustflow.streams import particles
 from dustflow.streams.arrays import Array, choose
-from dustflow.streams.interpolation import FEWEST_CASES, curve_by_case
+from dustflow.streams.interpolation import curve_by_case
 from dustflow.streams.notes import Notes
 from dustflow.streams.stream import Stream
 from dustflow.units.cyclone.body import Body
@@ -91,15 +91,15 @@ class Duty:
         return choose(self.feed.solids_flow > 0, self.feed.percentile(0.5), 1e-6)
 
 
-def curve_of_inertia(duty: Duty, function: Callable[[Array], Array]) -> Array:
-    """A power or the logarithm of d^2 Cc (m2), at each of the duty's sizes."""
-    sizes = duty.sizes
-    if np.ndim(sizes) > 1 or np.size(duty.feed.mean_free_path) < FEWEST_CASES:
-        return function(duty.slip * sizes**2)
-    return curve_by_case(
-        lambda path: function(particles.slip_correction(sizes, path) * sizes**2),
-        duty.feed.mean_free_path,
-    )
+def curve_of_inertia(
+    duty: Duty, function: Callable[[Array], Array], scale: Array = 1.0, offset: Array = 0.0
+) -> Array:
+    """`scale * function(d^2 Cc) + offset` at the duty's sizes, for a power or the logarithm."""
+
+    def curve(sizes: Array, free_path: Array) -> Array:
+        return function(particles.slip_correction(sizes, free_path) * sizes**2)
+
+    return curve_by_case(curve, duty.sizes, duty.feed.mean_free_path, scale, offset)
 
 
 @dataclass(frozen=True)

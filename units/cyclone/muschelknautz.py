@@ -15,7 +15,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dustflow.streams.arrays import Array, anywhere, choose, ratio, weighted_total
+from dustflow.streams.arrays import Array, anywhere, choose, divide_into, ratio, weighted_total
 from dustflow.streams.display_units import CONCENTRATION, PARTICLE_SIZE, PERCENT, Quantity
 from dustflow.units.cyclone import installed, swirl
 from dustflow.units.cyclone.classical import inverse_logistic
@@ -206,9 +206,10 @@ def muschelknautz(
     mean_cut = (orbit / duty.mean_density_difference) ** 0.5
     remaining = load_factor(feed.loading, mean_cut / median)
     unswept = SWEPT_SIZE**2 * cut_squared
-    by_size = (1 - remaining) * unswept / (unswept + squares)
+    by_size = divide_into((1 - remaining) * unswept, unswept + squares)
     by_size += remaining
-    penetration = by_size / inverse_logistic(curve_of_inertia(duty, np.log), cut_squared, slope / 2)
+    power = curve_of_inertia(duty, np.log, slope / 2, -slope / 2 * np.log(cut_squared))
+    penetration = divide_into(by_size, inverse_logistic(power))
     kept: Array = 1.0
     loses = np.asarray(re_entrainment + bounce + cross_flow) > 0
     if anywhere(loses):

@@ -66,10 +66,10 @@ class Cyclone(CycloneParameters):
             losses["cross_flow"] = choose(count > 1, self.cross_flow, 0.0)
         return losses
 
-    def _rate(self, duty: Duty, count: Array) -> Rating:
+    def _rate(self, duty: Duty, losses: dict[str, Array]) -> Rating:
         model = efficiency_model(self.model)
         try:
-            rating = model.rate(duty, **self._settings(model.settings) | self._losses(duty, count))
+            rating = model.rate(duty, **self._settings(model.settings) | losses)
             passing = rating.penetration
         except Exception as error:
             if self.model in BUILT_IN:
@@ -104,9 +104,14 @@ class Cyclone(CycloneParameters):
         if (key := self._target) is None:
             diameter = self._diameter_at(self.inlet_velocity, feed.volume_flow / self.count)
             return {"diameter": diameter, "inlet_velocity": None}
+
+        def penetration(diameter: Array, count: Array) -> Array:
+            duty = self._duty(feed, Notes(), diameter, count)
+            return self._rate(duty, self._losses(duty, count)).penetration
+
         bank = sizing.Bank(
             lambda velocity, count: self._diameter_at(velocity, feed.volume_flow / count),
-            lambda size, n: self._rate(self._duty(feed, Notes(), size, n), n).penetration,
+            penetration,
             lambda *design: self._pressure_drop(self._duty(feed, Notes(), *design)),
             self._targets(feed, notes),
         )
@@ -162,7 +167,8 @@ class Cyclone(CycloneParameters):
             self._refuse_impossible(body, notes)
         floats = feed.carries & (feed.particle_density <= feed.density)
         notes.refuse(floats, "the particles are no denser than the gas")
-        rating, losses = self._rate(duty, self.count), self._losses(duty, self.count)
+        losses = self._losses(duty, self.count)
+        rating = self._rate(duty, losses)
         drop, saltation = self._pressure_drop(duty), saltation_ratio(duty)
         self._check_ranges(duty, drop, saltation)
         self._list_assumptions(body, losses, notes)

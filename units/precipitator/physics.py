@@ -5,15 +5,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from dustflow.streams.arrays import Array, choose, ratio
+from dustflow.streams.arrays import Array, choose, floored_exp, ratio, whole_power
+from dustflow.streams.interpolation import curve_by_case
 from dustflow.streams.particles import BOLTZMANN, UNIT_DENSITY
 from dustflow.units.precipitator.corona import VACUUM_PERMITTIVITY
 
 ELEMENTARY_CHARGE = 1.602176634e-19
 ION_SPEED = 240.0
 """Mean thermal speed (m/s) of air ions at 293 K; from memory (UnipolarCharging has 462.5)."""
-# Penetration stops at 1e-100, which keeps later products clear of slow denormal numbers.
-_MIN_EXPONENT = -230.0
 
 
 def polarisation(permittivity: Array) -> Array:
@@ -148,16 +147,13 @@ class Charge:
         return self._potential(size, VACUUM_PERMITTIVITY / 3 * field / viscosity, slip)
 
     def _potential(self, size: Array, scale: Array, slip: Array) -> Array:
-        # The hot spot of a batch: per-case factors are joined first, and the rest works in place.
-        field_term, thermal = scale * self.field_term, scale * self.thermal
-        work = np.empty(np.broadcast(size, field_term, thermal, self.exposure, slip).shape)
-        np.multiply(self.exposure, size, out=work)
-        work += 1
-        np.log(work, out=work)
-        work *= thermal
-        work += field_term * size
-        work *= slip
-        return work
+        # The hot spot of a batch, so what differs only by case is joined first.
+        thermal, field_term = scale * self.thermal, scale * self.field_term
+        return curve_by_case(_diffusion, size, self.exposure, thermal, field_term) * size * slip
+
+
+def _diffusion(size: Array, exposure: Array) -> Array:
+    return np.log(1 + exposure * size) / size
 
 
 def field_loss(sneakage: Array, rapping_loss: Array) -> Array:
@@ -187,15 +183,15 @@ def field_loss(sneakage: Array, rapping_loss: Array) -> Array:
     return sneakage + rapping_loss * (1 - sneakage)
 
 
-def penetration_of_fields(exponent: Array, fields: Array, loss: Array) -> Array:
+def penetration_of_fields(deutsch: Array, fields: Array, loss: Array) -> Array:
     """Penetration of equal fields in series, by the Deutsch equation with a loss in each.
 
         P = (LF + (1 - LF) exp(-w A / (n Q)))^n
 
     Parameters
     ----------
-    exponent : Array
-        -w A / (n Q) [-].
+    deutsch : Array
+        exp(-w A / (n Q)), the penetration of one field without its loss [-].
     fields : Array
         Their number, n.
     loss : Array
@@ -217,17 +213,11 @@ def penetration_of_fields(exponent: Array, fields: Array, loss: Array) -> Array:
 
     Examples
     --------
-    >>> round(1 - float(penetration_of_fields(-0.12 * 48 / 1.25, 1, 0.0)), 2)
+    >>> round(1 - float(penetration_of_fields(math.exp(-0.12 * 48 / 1.25), 1, 0.0)), 2)
     0.99
     """
-    work = np.empty(np.broadcast(exponent, fields, loss).shape)
-    np.maximum(exponent, _MIN_EXPONENT / fields, out=work)
-    np.exp(work, out=work)
-    work *= 1 - loss
-    work += loss
-    if np.ndim(fields):
-        return np.power(work, fields, out=work)
-    return _whole_power(work, int(fields))[()]
+    passing = deutsch * (1 - loss) + loss
+    return passing**fields if np.ndim(fields) else whole_power(passing, int(fields))
 
 
 def penetration_with_agglomerates(
@@ -300,16 +290,6 @@ def airborne_fraction(size: Array, density: Array, cut_size: Array) -> Array:
     return np.exp2(-np.minimum(density / UNIT_DENSITY * (size / cut_size) ** 2, 40.0))
 
 
-def _whole_power(base: Array, power: int) -> Array:
-    """By squaring, which is several times faster than `pow`. Overwrites `base`."""
-    if power == 1:
-        return base
-    if power % 2:
-        return base * _whole_power(base * base, power // 2)
-    base *= base
-    return _whole_power(base, power // 2)
-
-
 def matts_ohnfeldt_penetration(velocity: Array, specific_area: Array, exponent: Array) -> Array:
     """Penetration by the Matts-Ohnfeldt equation, P = exp(-(wk A / Q)^k).
 
@@ -336,7 +316,7 @@ def matts_ohnfeldt_penetration(velocity: Array, specific_area: Array, exponent: 
     >>> round(float(np.log(matts_ohnfeldt_penetration(0.5, 50.0, 0.5))), 9)
     -5.0
     """
-    return np.exp(np.maximum(-((velocity * specific_area) ** exponent), _MIN_EXPONENT))
+    return floored_exp(-((velocity * specific_area) ** exponent))
 
 
 def space_charge(surface: Array, gap: Array) -> Array:

@@ -39,7 +39,7 @@ from dustflow.units.contract import (
 )
 from dustflow.units.costing.precipitators import field_price_factor
 from dustflow.units.design_option import DEW_POINT_MARGIN
-from dustflow.units.maldistribution import uneven_transfer_units
+from dustflow.units.maldistribution import stage_penetration
 from dustflow.units.model_error import VENDOR_PRESSURE_DROP, ModelError
 from dustflow.units.precipitator import corona, evidence, physics, supply
 from dustflow.units.precipitator.corona import FIELD_STRENGTH
@@ -244,21 +244,21 @@ class Precipitator(PrecipitatorParameters):
             power = self._setting("exponent")
             return physics.matts_ohnfeldt_penetration(self.migration_velocity, specific_area, power)
         if point is None:
-            exponent = -specific_area / fields * self._setting("migration_velocity")
-            return physics.penetration_of_fields(exponent, fields, self._loss)
+            units = specific_area * self._setting("migration_velocity")
+            return self._with_losses(feed, stage_penetration(units, 0.0, fields), None, fields)
 
-        def field_exponent(size: Array = None) -> Array:
+        def one_field(size: Array = None) -> Array:
             units = self._migration(feed, specific_area, point, specific_area, size)
-            return uneven_transfer_units(units, self._setting("flow_spread")) * (-1 / fields)
+            return stage_penetration(units, self._setting("flow_spread"), fields)
 
         agglomerate = None
         if (aerodynamic := self._setting("agglomerate_size")) is not None:
             size = aerodynamic * np.sqrt(particles.UNIT_DENSITY / feed.particle_density)
-            agglomerate = field_exponent(size)
-        return self._with_losses(feed, field_exponent(), agglomerate, fields)
+            agglomerate = one_field(size)
+        return self._with_losses(feed, one_field(), agglomerate, fields)
 
     def _with_losses(self, feed: Stream, own: Array, agglomerate: Array, fields: Array) -> Array:
-        """Each class's penetration, from one field's Deutsch exponent for it and an agglomerate."""
+        """Each class's penetration, from one loss-free field's for it and for an agglomerate."""
         airborne: Array = 1.0
         if (cut_size := self._setting("dropout_size")) is not None:
             airborne = physics.airborne_fraction(feed.sizes, feed.particle_density, cut_size)
@@ -274,7 +274,7 @@ class Precipitator(PrecipitatorParameters):
         fine = self._loss**fields
         if self._setting("dropout_size") is None:
             return fine
-        classes = self._with_losses(feed, -np.inf, -np.inf, fields)
+        classes = self._with_losses(feed, 0.0, 0.0, fields)
         return ratio(weighted_total(feed.solids, classes), feed.solids_flow, fine)
 
     def split(self, feed: Stream, notes: Notes) -> Split:

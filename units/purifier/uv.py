@@ -5,7 +5,7 @@ from typing import Annotated, Any, Literal
 import numpy as np
 from pydantic import Field
 
-from dustflow.streams.arrays import Array, find_root, ratio, total
+from dustflow.streams.arrays import Array, find_root, floored_exp, ratio, total
 from dustflow.streams.display_units import PERCENT, DisplayUnit
 from dustflow.streams.errors import InputError
 from dustflow.streams.fields import (
@@ -70,7 +70,7 @@ def plug_survival(k_dose: Array) -> Array:
     Array
         Surviving fraction [-].
     """
-    return np.exp(-np.minimum(k_dose, 230.0))
+    return floored_exp(-k_dose)
 
 
 def mixed_survival(k_dose: Array) -> Array:

@@ -8,7 +8,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from dustflow.streams.arrays import Array
+from dustflow.streams.arrays import Array, floored_exp
 
 UNEVEN_FLOW = 0.5
 """Of an installed chamber, in which the inlet's jet does not fill the section. Assumed."""
@@ -72,11 +72,12 @@ def mixed_penetration(settling_velocity: Array, floor_area: Array, flow: Array) 
     ----------
     .. [1] pychemqt (GitHub, jjgomera), equipment/gas_solid.py, `GravityChamber`.
     """
-    # The floor, 1e-100, keeps later products clear of denormal numbers, which are very slow.
-    return np.exp(np.maximum(settling_velocity * (-floor_area / flow), -230.0))
+    return floored_exp(settling_velocity * (-floor_area / flow))
 
 
-def uneven_penetration(penetration: Callable[[Array], Array], flow: Array, spread: Array) -> Array:
+def uneven_penetration(
+    penetration: Callable[[Array], Array], flow: Array, spread: Array, *, mixed: bool = False
+) -> Array:
     """Penetration where the two halves of a chamber run at 1 + s and 1 - s times the mean velocity.
 
     Parameters
@@ -87,6 +88,8 @@ def uneven_penetration(penetration: Callable[[Array], Array], flow: Array, sprea
         Gas flow Q (m3/s).
     spread : array_like
         s, the standard deviation of the velocity over its mean, from 0 to below 1.
+    mixed : bool
+        Whether `penetration` is `mixed_penetration`, which may save working it out twice.
 
     Returns
     -------
@@ -99,8 +102,11 @@ def uneven_penetration(penetration: Callable[[Array], Array], flow: Array, sprea
     >>> round(float(passing), 6)
     0.25
     """
-    fast, slow = (penetration(part * flow) * (part / 2) for part in (1 + spread, 1 - spread))
-    return fast + slow
+    fast = penetration((1 + spread) * flow)
+    if mixed and np.ndim(spread) == 0 and spread == 0.5:
+        # The slow half has a third of the fast one's flow, and so the cube of its penetration.
+        return (fast * fast * 0.25 + 0.75) * fast
+    return fast * ((1 + spread) / 2) + penetration((1 - spread) * flow) * ((1 - spread) / 2)
 
 
 def default_re_entrainment(velocity: Array) -> Array:

@@ -16,7 +16,7 @@ def sheet():
 
 
 def test_a_batch_equals_single_solves_across_chunks(sheet, monkeypatch):
-    monkeypatch.setattr(evaluate, "CHUNK_CELLS", 300)
+    monkeypatch.setattr(evaluate, "_chunk_size", lambda plan, keep: 300 // plan.cells)
     rng = np.random.default_rng(0)
     inputs = {
         "units.bank.diameter": rng.uniform(0.3, 0.6, 7),
@@ -34,6 +34,41 @@ def test_a_batch_equals_single_solves_across_chunks(sheet, monkeypatch):
     table = sheet.evaluate(inputs, outputs)
     for case in range(7):
         single = sheet.with_values({path: values[case] for path, values in inputs.items()}).solve()
+        for path in outputs:
+            assert table[path][case] == pytest.approx(single[path], rel=1e-12, abs=0)
+
+
+TRAIN = """
+materials:
+  ash: {density: 2500 kg/m3}
+  lime: {density: 1400 kg/m3, permittivity: 7}
+feeds:
+  gas:
+    gas: {flow: 1 m3/s}
+    solids:
+      - {material: ash, concentration: 8 g/m3, psd: {lognormal: {median: 20 um, gsd: 2.5}}}
+      - {material: lime, concentration: 2 g/m3, psd: {lognormal: {median: 6 um, gsd: 2}}}
+units:
+  box: {type: settling_chamber, inlet: gas, length: 3 m, width: 1 m, height: 1 m}
+  one: {type: cyclone, inlet: [box.clean, split.back], diameter: 0.65 m, count: 4}
+  two: {type: cyclone, inlet: one.clean, diameter: 0.45 m, count: 4}
+  split: {type: splitter, inlet: two.clean, fractions: {back: 0.3, on: 0.7}}
+  final: {type: precipitator, inlet: split.on, plate_area: 40 m2}
+"""
+
+
+@pytest.mark.parametrize("materials", [1, 2])
+def test_a_batch_large_enough_to_interpolate_its_curves_equals_single_solves(materials):
+    one_material = "\n".join(line for line in TRAIN.splitlines() if "lime" not in line)
+    train = dustflow.loads(one_material if materials == 1 else TRAIN)
+    ranges = {"box.length": (1, 5), "one.diameter": (0.4, 1), "two.diameter": (0.3, 0.7)}
+    ranges["final.plate_area"] = (20, 60)
+    rng = np.random.default_rng(0)
+    inputs = {f"units.{key}": rng.uniform(*span, 300) for key, span in ranges.items()}
+    outputs = [EMITTED, "streams.final.clean.pm2_5_flow", "streams.two.dust.d50"]
+    table = train.evaluate(inputs, outputs)
+    for case in range(0, 300, 37):
+        single = train.with_values({path: values[case] for path, values in inputs.items()}).solve()
         for path in outputs:
             assert table[path][case] == pytest.approx(single[path], rel=1e-12, abs=0)
 

@@ -8,7 +8,7 @@ from scipy import stats
 
 from dustflow.streams import Feed, Material
 from dustflow.streams.particles import physical_size
-from dustflow.units.maldistribution import uneven_transfer_units
+from dustflow.units.maldistribution import stage_penetration, uneven_transfer_units
 from dustflow.units.precipitator import physics
 from dustflow.units.precipitator.unit import Precipitator
 from support import dusty_gas, flowsheet, lognormal
@@ -50,11 +50,13 @@ def test_a_modern_efficiency_takes_a_usual_area(feed):
     assert Precipitator(efficiency=0.9995)(feed).warnings == []
 
 
-@pytest.mark.parametrize("spread", [0.1, 0.5, 1.0])
+@pytest.mark.parametrize("spread", [0.1, 0.25, 0.5, 1.0])
 def test_uneven_flow_is_the_mean_over_its_paths(spread):
     paths = stats.gamma(spread**-2, scale=6 * spread**2)
     passing = paths.expect(lambda units: math.exp(-units))
     assert uneven_transfer_units(6.0, spread) == pytest.approx(-math.log(passing), rel=1e-5)
+    for fields in range(1, 9):
+        assert stage_penetration(6.0, spread, fields) ** fields == pytest.approx(passing, rel=1e-5)
 
 
 @pytest.mark.parametrize("fields", [1, 2, 5])

@@ -69,11 +69,13 @@ def test_the_duct_velocity_is_listed_only_where_it_is_assumed():
     assert not any(listed(**{key: 15}) for key in ("duct_velocity", "duct_area", "pressure_drop"))
 
 
-def test_uneven_flow_is_two_chambers_side_by_side():
-    half = {"length": 4, "width": 1, "height": 1.5, "performance": "ideal"}
-    fast, slow = (SettlingChamber(**half)(dusty_gas(q, median=80e-6)) for q in (0.7, 0.3))
-    whole = SettlingChamber(**BOX, uneven_flow=0.4, re_entrainment=0)(dusty_gas(median=80e-6))
-    assert whole.penetration == pytest.approx(0.7 * fast.penetration + 0.3 * slow.penetration)
+@pytest.mark.parametrize(("spread", "flows"), [(0.4, (0.7, 0.3)), (0.5, (0.75, 0.25))])
+@pytest.mark.parametrize("model", ["mixed", "laminar"])
+def test_uneven_flow_is_two_chambers_side_by_side(spread, flows, model):
+    half = SettlingChamber(length=4, width=1, height=1.5, model=model, performance="ideal")
+    passing = sum(flow * half(dusty_gas(flow, median=80e-6)).penetration for flow in flows)
+    whole = SettlingChamber(**BOX, model=model, uneven_flow=spread, re_entrainment=0)
+    assert whole(dusty_gas(median=80e-6)).penetration == pytest.approx(passing)
 
 
 def test_an_installed_chamber_passes_some_of_the_coarsest_dust_and_more_in_faster_gas():
