@@ -9,6 +9,7 @@ from dustflow.solver.plan import plan_of
 from dustflow.streams.errors import DustflowError, InputError, suggest
 from dustflow.streams.messages import Message
 from dustflow.units.cyclone.models import efficiency_model, model_names
+from dustflow.units.cyclone.parameters import pressure_source
 from dustflow.units.cyclone.pressure import PRESSURE_MODELS
 from dustflow.units.cyclone.unit import Cyclone
 from dustflow.units.result_factors import COLLECTION
@@ -170,13 +171,8 @@ def compare(sheet: Flowsheet, unit: str) -> Comparison:
 
 def _stale_factors(own: Cyclone, other: Cyclone) -> set[str]:
     """The `result_factors` that were set for a model which `other` does not use."""
-
-    def pressure_model(cyclone: Cyclone) -> str:
-        named = cyclone.pressure_model or efficiency_model(cyclone.model).pressure_model
-        return named if cyclone.pressure_drop is None else "given"
-
     stale = set(COLLECTION) if other.model != own.model else set()
-    if pressure_model(other) != pressure_model(own):
+    if pressure_source(other) != pressure_source(own):
         stale.add("pressure_drop")
     return stale & own.result_factors.model_fields_set
 

@@ -2,7 +2,8 @@
 
 import difflib
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 
 Location = tuple[str | int, ...]
@@ -48,6 +49,16 @@ class InputError(DustflowError, ValueError):
 
 class ConvergenceError(DustflowError, RuntimeError):
     """A recycle loop has no steady state, or a network of branches no operating point."""
+
+
+@contextmanager
+def error_location(*keys: str | int) -> Iterator[None]:
+    """Put these keys before the location of any input error that is not in a file of its own."""
+    try:
+        yield
+    except InputError as error:
+        moved = (p if p.file else Problem(p.message, (*keys, *p.location)) for p in error.problems)
+        raise InputError(*moved) from None
 
 
 def _words(name: str) -> list[str]:

@@ -110,11 +110,16 @@ class Grid:
         array
             In m, with a last axis of length 1; NaN where the curve never does.
         """
-        if len(self.sizes) < 2:
-            return np.full_like(curve, np.nan)
-        rises = (curve[..., :-1] < level) & (curve[..., 1:] >= level)
-        index = rises.shape[-1] - 1 - np.argmax(rises[..., ::-1], axis=-1, keepdims=True)
-        before, after = (np.take_along_axis(curve, i, -1) for i in (index, index + 1))
-        found = rises.any(axis=-1, keepdims=True)
-        within = np.where(found, ratio(level - before, after - before), np.nan)
-        return self.sizes[index] * (self.sizes[index + 1] / self.sizes[index]) ** within
+        return crossing(self.sizes, curve, level)
+
+
+def crossing(sizes: Array, curve: Array, level: float) -> Array:
+    """`Grid.crossing`, for a curve at any rising sizes."""
+    if len(sizes) < 2:
+        return np.full_like(curve, np.nan)
+    rises = (curve[..., :-1] < level) & (curve[..., 1:] >= level)
+    index = rises.shape[-1] - 1 - np.argmax(rises[..., ::-1], axis=-1, keepdims=True)
+    before, after = (np.take_along_axis(curve, i, -1) for i in (index, index + 1))
+    found = rises.any(axis=-1, keepdims=True)
+    within = np.where(found, ratio(level - before, after - before), np.nan)
+    return sizes[index] * (sizes[index + 1] / sizes[index]) ** within

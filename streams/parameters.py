@@ -77,6 +77,15 @@ def field_named(model: type[BaseModel], key: str) -> str | None:
     return next((name for name, field in fields if (field.alias or name) == key), None)
 
 
+def contents(value: Any) -> Mapping[Any, Any]:
+    """What a model, a mapping or a list holds, by field, key or position; else nothing."""
+    if isinstance(value, BaseModel):
+        return {name: getattr(value, name) for name in type(value).model_fields}
+    if isinstance(value, list | tuple):
+        return dict(enumerate(value))
+    return value if isinstance(value, Mapping) else {}
+
+
 def as_written(model: BaseModel) -> dict[str, Any]:
     """The keys that were given, as plain data that reads back to the same model."""
     fields = type(model).model_fields

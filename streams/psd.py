@@ -196,11 +196,14 @@ class Percentiles(_TypedPsd):
 
 
 class _TabulatedPsd(_TypedPsd):
-    def _points(self) -> tuple[list[float], list[float]]:
+    def _points(self) -> tuple[str, str, list[float], list[float]]:
+        """The key that holds the sizes, their unit, the sizes, and the undersize at each."""
         raise NotImplementedError
 
-    def _make_table(self, key: str, unit: str) -> SizeTable:
-        sizes, undersize = self._points()
+    @cached_property
+    def table(self) -> SizeTable:
+        """The cumulative undersize by mass (0 to 1), at sizes in m."""
+        key, unit, sizes, undersize = self._points()
         if any(small >= large for small, large in pairwise(sizes)) or sizes[0] < 0:
             raise input_error(key, "sizes must be positive, and rise (or fall) from first to last")
         if sizes[0] == 0 and undersize[0] > 0:
@@ -215,10 +218,6 @@ class _TabulatedPsd(_TypedPsd):
             raise input_error(key, f"a table by {self.basis} needs two sizes or more above 0")
         listed, below = zip(*kept, strict=True)
         return mass_table(listed, below, self.basis, self.size_kind)
-
-    @cached_property
-    def table(self) -> SizeTable:
-        raise NotImplementedError
 
     def _mass_below(self, sizes: Array) -> Array:
         return self.table.share_below(sizes)
@@ -263,7 +262,7 @@ class Cumulative(_TabulatedPsd):
     unit: SizeUnit = Field(description="Unit of the sizes.")
     undersize: tuple[Number, ...] = Field(description="Mass below each size: percent or fractions.")
 
-    def _points(self) -> tuple[list[float], list[float]]:
+    def _points(self) -> tuple[str, str, list[float], list[float]]:
         sizes, values = list(self.sizes), list(self.undersize)
         if len(values) != len(sizes):
             raise input_error("undersize", f"has {len(values)} values for {len(sizes)} sizes")
@@ -281,12 +280,7 @@ class Cumulative(_TabulatedPsd):
             raise input_error("undersize", "must lie between 0 and 100 %")
         if whole == 100:
             refuse_mixed_scales(values, "undersize")
-        return sizes, [min(value / whole, 1.0) for value in values]
-
-    @cached_property
-    def table(self) -> SizeTable:
-        """The cumulative undersize by mass (0 to 1), at sizes in m."""
-        return self._make_table("sizes", self.unit)
+        return "sizes", self.unit, sizes, [min(value / whole, 1.0) for value in values]
 
 
 class Fractions(_TabulatedPsd):
@@ -315,7 +309,7 @@ class Fractions(_TabulatedPsd):
     unit: SizeUnit = Field(description="Unit of the edges.")
     mass: tuple[Number, ...] = Field(description="Mass in each class: percent or fractions.")
 
-    def _points(self) -> tuple[list[float], list[float]]:
+    def _points(self) -> tuple[str, str, list[float], list[float]]:
         edges, mass = list(self.edges), list(self.mass)
         if edges[0] > edges[-1]:
             edges, mass = edges[::-1], mass[::-1]
@@ -340,12 +334,7 @@ class Fractions(_TabulatedPsd):
             raise input_error("mass", f"adds up to {whole:.6g}, not to 1 or 100; {hint}")
         if whole > 2:
             refuse_mixed_scales(mass, "mass")
-        return edges, [value / whole for value in undersize]
-
-    @cached_property
-    def table(self) -> SizeTable:
-        """The cumulative undersize by mass (0 to 1), at sizes in m."""
-        return self._make_table("edges", self.unit)
+        return "edges", self.unit, edges, [value / whole for value in undersize]
 
 
 Shape = LogNormal | RosinRammler | Percentiles | Cumulative | Fractions | PsdFile

@@ -1,9 +1,8 @@
 """The `economics` section of a flowsheet."""
 
-import re
-from typing import Annotated, Any
+from typing import Annotated
 
-from pydantic import Field, field_validator
+from pydantic import Field
 
 from dustflow.streams.display_units import DisplayUnit
 from dustflow.streams.fields import SI, Fraction, Hours, Number
@@ -92,10 +91,3 @@ class Economics(Prices):
         {}, description="Disposal cost or credit, by product stream."
     )
     units: dict[str, Purchase] = Field({}, description="Quotes and materials, by unit.")
-
-    @field_validator("hours", mode="before")
-    @classmethod
-    def _accept_hours_a_year(cls, value: Any) -> Any:
-        if not isinstance(value, str):
-            return value
-        return re.sub(r"\s*(/|per\s)\s*(yr|year|y|a)\s*$", "", value)

@@ -3,14 +3,14 @@
 import os
 import secrets
 import stat
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
-from pydantic import BaseModel
-
+from dustflow.model.flowsheet import FlowsheetData
 from dustflow.streams.errors import InputError
+from dustflow.streams.parameters import contents
 
 FLOWSHEET_KINDS = (".yaml", ".yml")
 TABLE_KINDS = (".csv", ".xlsx")
@@ -18,17 +18,14 @@ PLOT_KINDS = (".png", ".svg", ".pdf")
 REPORT_KINDS = (".html", ".xlsx")
 
 
-def input_files(value: Any) -> Iterator[Path]:
-    """Every file that a flowsheet was read from or names."""
-    if isinstance(value, Path):
-        yield value
-    elif isinstance(value, BaseModel):
-        if file := getattr(vars(value).get("source"), "file", None):
-            yield Path(file)
-        yield from input_files([getattr(value, name) for name in type(value).model_fields])
-    elif isinstance(value, Mapping | list | tuple):
-        for entry in value.values() if isinstance(value, Mapping) else value:
-            yield from input_files(entry)
+def input_files(*parts: Any) -> tuple[Path, ...]:
+    """Every file that flowsheets, or parts of them, were read from or name."""
+    files: list[Path] = []
+    for part in parts:
+        own = part.source.file if isinstance(part, FlowsheetData) else None
+        files += [Path(own)] if own else [part] if isinstance(part, Path) else []
+        files += input_files(*contents(part).values())
+    return tuple(files)
 
 
 def check_name(path: Path, kinds: tuple[str, ...]) -> None:

@@ -12,7 +12,7 @@ from dustflow.model.search_sections import DesignSection, OptimizeSection
 from dustflow.model.sections import GridSection, Limit, Permit
 from dustflow.model.source import Source
 from dustflow.model.study_sections import CalibrateSection, SweepSection, UncertaintySection
-from dustflow.streams.errors import InputError, suggest
+from dustflow.streams.errors import InputError, error_location, suggest
 from dustflow.streams.feed import Feed
 from dustflow.streams.fields import Count, Model, describe, input_error
 from dustflow.streams.materials import Material
@@ -36,10 +36,8 @@ def read_unit(value: Any, context: Any = None) -> Unit:
         raise input_error("", f"expected a unit's keys, such as `type`, not {describe(value)}")
     if not isinstance(value.get("type"), str):
         raise input_error("type", f"a unit needs a `type`; {suggest('', registry.names())}")
-    try:
+    with error_location("type"):
         kind = registry.unit_type(value["type"])
-    except InputError as error:
-        raise input_error("type", str(error)) from None
     return kind.model_validate(value, context=context)
 
 
@@ -90,20 +88,15 @@ class FlowsheetData(Model):
             raise input_error("", f"this dustflow reads format {FORMAT}, not {version}; upgrade it")
         return version
 
-    @field_validator("materials", "units", "limits", mode="before")
+    @field_validator("name", "materials", "units", "limits", mode="before")
     @classmethod
-    def _accept_empty(cls, value: Any) -> Any:
-        return {} if value is None else value
+    def _accept_empty(cls, value: Any, info: ValidationInfo) -> Any:
+        return ("" if info.field_name == "name" else {}) if value is None else value
 
     @field_validator("materials", "feeds", "units", "limits")
     @classmethod
     def _make_read_only(cls, entries: dict[str, Any]) -> dict[str, Any]:
         return _ReadOnly(entries)
-
-    @field_validator("name", mode="before")
-    @classmethod
-    def _accept_no_name(cls, value: Any) -> Any:
-        return "" if value is None else value
 
     @model_validator(mode="after")
     def _check_references(self) -> Self:

@@ -3,10 +3,10 @@
 import math
 from collections.abc import Iterable
 from itertools import pairwise
-from typing import Annotated, Any, Self
+from typing import Annotated, Any
 
 import numpy as np
-from pydantic import AfterValidator, Field, PlainValidator, model_validator
+from pydantic import AfterValidator, Field, PlainValidator
 
 from dustflow.model.averaging import read_period
 from dustflow.streams.display_units import PER_HEAT_INPUT, DisplayUnit
@@ -192,8 +192,5 @@ class Limit(Model):
         "`30-day rolling` or `3-hour block`. A steady state is its own average.",
     )
 
-    @model_validator(mode="after")
-    def _check_given(self) -> Self:
-        if self.min is None and self.max is None:
-            raise input_error("", "needs `max`, `min` or both")
-        return self
+    def check(self, notes: Notes) -> None:
+        notes.refuse(self.min is None and self.max is None, "needs `max`, `min` or both")

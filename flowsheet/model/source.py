@@ -1,9 +1,10 @@
 """Where in a file each key of a flowsheet stands."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 
-from dustflow.streams.errors import Location, Problem
+from dustflow.streams.errors import InputError, Location, Problem
 
 
 @dataclass(frozen=True)
@@ -26,3 +27,16 @@ class Source:
             for p in problems
         )
         return sorted(dict.fromkeys(located), key=lambda problem: problem.line or 0)
+
+    def error(self, message: str, *keys: str) -> InputError:
+        """An error at these keys, with its line."""
+        return InputError(*self.locate([Problem(message, keys)]))
+
+    @contextmanager
+    def locating(self, *keys: str) -> Iterator[None]:
+        """Give input errors their file and line. One that names no key is put at these."""
+        try:
+            yield
+        except InputError as error:
+            placed = (replace(p, location=p.location or keys) for p in error.problems)
+            raise InputError(*self.locate(placed)) from None

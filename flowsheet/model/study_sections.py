@@ -14,6 +14,7 @@ from dustflow.streams.fields import (
     Names,
     Number,
     Time,
+    beside_flowsheet,
     from_file,
     input_error,
     listed,
@@ -25,11 +26,8 @@ MAX_CASES = 1_000_000_000
 _NEEDS_A_TABLE = "has no effect without a `table`; leave it out"
 
 
-def _beside_the_flowsheet(path: Path, info: ValidationInfo) -> Path:
-    folder = Path((info.context or {}).get("folder") or ".")
-    found = folder / os.path.expanduser(path)
-    portable = folder / str(path).replace("\\", "/")  # a flowsheet written on Windows
-    found = Path(os.path.abspath(portable if os.path.exists(portable) else found))
+def _table_file(path: Path, info: ValidationInfo) -> Path:
+    found = beside_flowsheet(path, info)
     # Python may name a table that is still to be written, or stand a DataFrame in for one.
     if from_file(info) and not os.path.isfile(found):
         raise input_error("", f"no such file: {found}")
@@ -62,7 +60,7 @@ class Quantities(Model):
 
 
 class _Tabled(Model):
-    table: Annotated[Path, AfterValidator(_beside_the_flowsheet)] | None = Field(
+    table: Annotated[Path, AfterValidator(_table_file)] | None = Field(
         None, description="A CSV or xlsx file with one case a row, and units in its headers."
     )
     columns: dict[str, str] = Field(

@@ -10,7 +10,7 @@ from pydantic_core import ErrorDetails
 from dustflow.streams import quantities
 from dustflow.streams.errors import DustflowError, InputError, Location, Problem, nearest, suggest
 from dustflow.streams.fields import describe
-from dustflow.streams.parameters import Parameter, field_named, parameter
+from dustflow.streams.parameters import Parameter, contents, field_named, parameter
 from dustflow.units import registry
 from dustflow.units.contract import Unit
 
@@ -87,7 +87,7 @@ class _Place:
                 continue
             if key != 0 or isinstance(data, list | tuple):  # a lone entry stands for its list
                 self.location = (*self.location, key)
-                parent, data = data, _child(data, key)
+                parent, data = data, contents(data).get(key)
             if isinstance(key, int) or in_collection:
                 in_collection = False
                 inside = _unit_class(data) if inside == (Unit,) else inside
@@ -111,15 +111,9 @@ def _is_union_label(key: str, inside: tuple[type[BaseModel], ...], data: Any) ->
     return "[" in key or key in ("str", "float", "int", "bool", *(k.__name__ for k in inside))
 
 
-def _child(data: Any, key: Any) -> Any:
-    if isinstance(data, dict):
-        return data.get(key)
-    return dict(enumerate(data)).get(key) if isinstance(data, list | tuple) else None
-
-
 def _unit_class(data: Any) -> tuple[type[BaseModel], ...]:
     try:
-        return (registry.unit_type(str(_child(data, "type"))),)
+        return (registry.unit_type(str(contents(data).get("type"))),)
     except InputError:
         return ()
 

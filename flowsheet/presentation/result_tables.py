@@ -15,7 +15,7 @@ from dustflow.solver.solution import Solution
 from dustflow.streams.arrays import Array, ratio
 from dustflow.streams.display_units import PARTICLE_SIZE, PERCENT, SHAFT_POWER, unit_for_phase
 from dustflow.streams.fields import Amount
-from dustflow.streams.parameters import field_named, parameter
+from dustflow.streams.parameters import contents, field_named, parameter
 
 _ANY, _GAS, _LIQUID, _FLUID = ("gas", "liquid", "dry"), ("gas",), ("liquid",), ("gas", "liquid")
 # By key: a column's title, its attribute of `StreamResult`, and the phases to which that applies.
@@ -196,7 +196,7 @@ def _flatten(path: str, value: Any, unit: str, formatter: Formatter) -> Iterator
             inner, declared = f"{path}.{field.alias or key}", parameter(type(value), key).unit
             yield from _flatten(inner, getattr(value, key), declared, formatter)
     elif isinstance(value, Mapping | list | tuple):
-        for part, entry in value.items() if isinstance(value, Mapping) else enumerate(value):
+        for part, entry in contents(value).items():
             yield from _flatten(f"{path}.{part}", entry, unit, formatter)
     elif isinstance(value, Amount):
         yield from _flatten(path, value.value, value.unit, formatter)

@@ -23,7 +23,7 @@ def write_report(
     """
     check_name(path := Path(path), REPORT_KINDS)
     formatter = Formatter.of(result.flowsheet if result else None, units)
-    inputs = list(input_files([result and result.flowsheet, study and study.files]))
+    inputs = input_files(result and result.flowsheet, study and study.files)
     if path.suffix.lower() == ".html":
         from dustflow.report.page import report_page
 

@@ -15,7 +15,7 @@ from dustflow.solver.solution import Solution
 from dustflow.streams import quantities
 from dustflow.streams.arrays import Array
 from dustflow.streams.display_units import FractionUnit
-from dustflow.streams.errors import InputError, Problem
+from dustflow.streams.errors import InputError, Problem, error_location
 from dustflow.streams.fields import read_value
 
 _MAX_REPORTED = 20
@@ -142,12 +142,10 @@ class LimitCheck:
         is_fraction = isinstance(unit, FractionUnit)
         for key in ("min", "max"):
             given = getattr(self.limit, key)
-            try:
+            with error_location("limits", self.path, key):
                 found.append(None if given is None else read_bound(given, unit, self.bare))
                 if is_fraction and (found[-1] or 0) > 1:
                     raise InputError(f"a fraction is at most 1; for a percentage write '{given} %'")
-            except InputError as error:
-                raise InputError(Problem(str(error), ("limits", self.path, key))) from None
         low, high = found
         if low is not None and high is not None and low > high:
             raise InputError(Problem("`min` is above `max`", ("limits", self.path)))
@@ -176,14 +174,9 @@ class LimitCheck:
         An undefined value is infinitely far, except in a stream without solids under an upper
         bound: downtime breaks no emission limit.
         """
-        try:
+        with solution.sheet.source.locating("limits", self.path):
             value = self.output.read(solution)
             excess = self.excess(value, self.output.unit_in(solution))
-        except InputError as error:
-            problems = (
-                Problem(p.message, p.location or ("limits", self.path)) for p in error.problems
-            )
-            raise InputError(*solution.sheet.source.locate(problems)) from None
         undefined: Array = math.inf
         if self.output.section == "streams" and self.limit.min is None:
             stream = solution.streams[self.output.name]

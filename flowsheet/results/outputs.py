@@ -5,7 +5,6 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
-from pydantic import BaseModel
 
 from dustflow.model import paths
 from dustflow.model.flowsheet import FlowsheetData
@@ -18,7 +17,7 @@ from dustflow.streams.arrays import Array, ratio
 from dustflow.streams.display_units import PERCENT, unit_for_phase
 from dustflow.streams.errors import InputError
 from dustflow.streams.fields import Amount
-from dustflow.streams.parameters import parameter
+from dustflow.streams.parameters import contents, parameter
 from dustflow.streams.species import canonical
 from dustflow.units.operation import Operation
 
@@ -61,11 +60,7 @@ class Output:
 
     def _entry(self, node: Any, keys: tuple[Any, ...]) -> Any:
         while keys:
-            if isinstance(node, BaseModel):
-                node = {name: getattr(node, name) for name in type(node).model_fields}
-            if isinstance(node, tuple):
-                node = dict(enumerate(node))
-            known = node if isinstance(node, Mapping) else {}
+            known = contents(node)
             if keys[0] not in known and len(keys) > 1:  # a material's name may hold a dot
                 keys = (".".join(map(str, keys)),) if ".".join(map(str, keys)) in known else keys
             if keys[0] not in known:

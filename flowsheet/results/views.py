@@ -26,7 +26,7 @@ from dustflow.streams.display_units import (
 )
 from dustflow.streams.fields import Amount
 from dustflow.streams.fluid import Fluid
-from dustflow.streams.parameters import parameter
+from dustflow.streams.parameters import contents, parameter
 from dustflow.streams.quantities import ABSOLUTE_PRESSURE, YEAR
 from dustflow.units.contract import Unit
 
@@ -39,10 +39,8 @@ _NO_PERMIT = Permit.model_construct()
 
 def plain(value: Any) -> Any:
     """One case's value as JSON holds it: floats, lists and dicts, with None for undefined."""
-    if isinstance(value, BaseModel):
-        value = {name: getattr(value, name) for name in type(value).model_fields}
-    if isinstance(value, Mapping):
-        return {str(key): plain(entry) for key, entry in value.items()}
+    if isinstance(value, BaseModel | Mapping):
+        return {str(key): plain(entry) for key, entry in contents(value).items()}
     if isinstance(value, Amount):
         return plain(value.value)
     if isinstance(value, np.ndarray | np.generic):

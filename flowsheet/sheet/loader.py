@@ -12,7 +12,7 @@ from dustflow.model.source import Source
 from dustflow.model.validation import explain
 from dustflow.model.yaml_reader import MAX_BYTES, read_yaml
 from dustflow.sheet.flowsheet import Flowsheet
-from dustflow.streams.errors import InputError, Problem
+from dustflow.streams.errors import InputError
 from dustflow.streams.text_files import read_text
 
 
@@ -35,16 +35,13 @@ def load_within(path: Path, context: dict[str, Any]) -> Flowsheet:
 
 
 def _build(text: str, source: Source, context: dict[str, Any]) -> Flowsheet:
-    try:
+    with source.locating():
         document = read_yaml(text)
-    except InputError as error:
-        raise InputError(*source.locate(error.problems)) from None
     source = Source(source.file, document.lines, source.warnings)
     data, problems = document.data, document.problems
     if not isinstance(data, dict):
         what = "is empty" if data is None else "is not a flowsheet"
-        message = f"the file {what}: it needs keys such as `feeds` and `units`"
-        raise InputError(*source.locate([Problem(message)]))
+        raise source.error(f"the file {what}: it needs keys such as `feeds` and `units`")
     if isinstance(data.get("format"), int) and data["format"] > FORMAT:
         data = {"format": data["format"]}  # the rest may mean something else now
     try:

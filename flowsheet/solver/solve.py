@@ -51,7 +51,7 @@ def solve_batch(
                         del solution.operations[name]
         return solution
 
-    try:
+    with sheet.source.locating():
         if plan.links is None:
             return in_order(parts.units, feeds, {})
         from dustflow.solver.auto_feeds import AutoFeeds
@@ -60,8 +60,6 @@ def solve_batch(
         auto = AutoFeeds(parts.feeds, feeds, lambda feed: plan.build(feed, materials)[0])
         ambient = (sheet.site or SEA_LEVEL).ambient_pressure
         return find_flows(plan.links, parts.units, auto, ambient, in_order)
-    except InputError as error:
-        raise InputError(*sheet.source.locate(error.problems)) from None
 
 
 def failures(solution: Solution) -> Iterator[tuple[Location, Note, bool]]:

@@ -1,7 +1,6 @@
 """Evaluate a DataFrame, or a mapping of columns, whose headers may hold units as a sweep's do."""
 
 from collections.abc import Iterable
-from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
@@ -14,12 +13,7 @@ from dustflow.results.table import BatchWarning, Table
 from dustflow.streams.errors import InputError
 from dustflow.streams.fields import Amount
 from dustflow.studies.case_table import Column, cell_of, split_header
-
-
-def _is_input(sheet: FlowsheetData, path: str) -> bool:
-    with suppress(InputError):
-        return bool(paths.input_at(sheet, path))
-    return False
+from dustflow.studies.reading import keys_of
 
 
 def _with_unit(sheet: FlowsheetData, header: str, values: Any) -> tuple[Any, dict[int, str]]:
@@ -46,7 +40,7 @@ def evaluate_columns(
     unused = []
     for key, values in columns.items():
         path = header = str(key)
-        if not _is_input(sheet, header):
+        if keys_of(sheet, header) == header:
             path = split_header(header)[0]
             # A DataFrame may have labels. Whatever has a dot in it is meant as a path.
             if index is not None and "." not in path:

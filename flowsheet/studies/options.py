@@ -9,9 +9,8 @@ from typing import Any, TypeAlias, TypeVar
 from dustflow.model.flowsheet import STUDIES, FlowsheetData
 from dustflow.model.validation import validated
 from dustflow.presentation.progress import progress_bar
-from dustflow.streams.errors import InputError, Problem
+from dustflow.streams.errors import InputError, Problem, error_location
 from dustflow.streams.fields import Model
-from dustflow.studies import reading
 
 
 class NotGiven(Enum):
@@ -71,7 +70,7 @@ def section_with(
     for option, displaced in (displaces or {}).items():
         for name in displaced if options.get(option) is not None else ():
             data.pop(name, None)
-    with reading.error_location(key):
+    with error_location(key):
         section = validated(kind, {k: v for k, v in {**data, **options}.items() if v is not None})
     if problems := list(problems_in(key, section, sheet)):
         raise InputError(*problems)

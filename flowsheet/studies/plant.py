@@ -13,11 +13,13 @@ from dustflow.model.flowsheet import STUDIES, FlowsheetData
 from dustflow.results.limits import limit_checks
 from dustflow.results.result import Result, solve
 from dustflow.solver.plan import plan_of
-from dustflow.streams.errors import ConvergenceError, InputError, Location
+from dustflow.streams.errors import ConvergenceError, InputError
 from dustflow.streams.fields import Amount
 from dustflow.streams.messages import Message
+from dustflow.streams.parameters import contents
 from dustflow.streams.psd import Psd
 from dustflow.studies.overrides import warn_overrides
+from dustflow.studies.reading import keys_of
 from dustflow.units.operation import Operation
 
 
@@ -63,34 +65,27 @@ def prepare(
     """
     design = solve(sheet)
     sizes, assumptions = design.sizes(), []
-    varied = {_keys_of(sheet, path) for path in (*inputs, *also)}
+    varied = {keys_of(sheet, path) for path in (*inputs, *also)}
     for name, operation in design.solution.operations.items():
         where = f"units.{name}"
         if not (own := {k: sizes[p] for k in operation.sizes if (p := f"{where}.{k}") in sizes}):
             continue
         message = "is sized once, at the flowsheet's own conditions, and then rated"
         if resize or any(
-            _keys_of(sheet, f"{where}.{k}") in varied for k in _targets(operation, own)
+            keys_of(sheet, f"{where}.{k}") in varied for k in _targets(operation, own)
         ):
             message = "is sized anew for each case"
             for key in own:
                 del sizes[f"{where}.{key}"]
         assumptions.append(Message(where, message, "assumption", "resize"))
     fixed = sheet.with_values(dict.fromkeys(STUDIES) | sizes)
-    replaced = {_keys_of(sheet, path) for path in inputs}
+    replaced = {keys_of(sheet, path) for path in inputs}
     for entry in design.assumptions:
         # The key of a material's property is a whole path; any other is under `where`.
-        named = (_keys_of(sheet, path) for path in (f"{entry.where}.{entry.key}", entry.key))
+        named = (keys_of(sheet, path) for path in (f"{entry.where}.{entry.key}", entry.key))
         if entry.kind != "default" or replaced.isdisjoint(named):
             assumptions.append(entry)
     return Plant(_on_grid_for(with_inputs(fixed, inputs), inputs), design, sizes, assumptions)
-
-
-def _keys_of(sheet: FlowsheetData, path: str) -> Location | str:
-    """What all spellings of an input's path share; or the path itself, if it names no input."""
-    with suppress(InputError):
-        return paths.input_at(sheet, path).keys
-    return path
 
 
 def _targets(operation: Operation, sizes: Mapping[str, Any]) -> set[str]:
@@ -104,8 +99,7 @@ def _is_in_psd(sheet: FlowsheetData, path: str) -> bool:
     """Whether an input is a parameter of a size distribution."""
     node: Any = sheet
     for key in paths.input_at(sheet, path).keys:
-        node = node[key] if isinstance(node, Mapping | tuple) else getattr(node, str(key), None)  # type: ignore[index]
-        if isinstance(node, Psd):
+        if isinstance(node := contents(node).get(key), Psd):
             return True
     return False
 

@@ -1,7 +1,7 @@
 """Read what a study says about a flowsheet: its paths and their values."""
 
 from collections.abc import Callable, Iterable, Iterator, Mapping
-from contextlib import contextmanager, suppress
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -11,33 +11,8 @@ from dustflow.model.flowsheet import FlowsheetData
 from dustflow.results.limits import units_for
 from dustflow.results.outputs import output_at
 from dustflow.streams import quantities
-from dustflow.streams.errors import InputError, Location, Problem
+from dustflow.streams.errors import InputError, Location, Problem, error_location
 from dustflow.streams.fields import read_value
-
-
-@contextmanager
-def error_location(*keys: str | int) -> Iterator[None]:
-    """Put these keys before the location of any input error that is not in a file of its own."""
-    try:
-        yield
-    except InputError as error:
-        moved = (p if p.file else Problem(p.message, (*keys, *p.location)) for p in error.problems)
-        raise InputError(*moved) from None
-
-
-@contextmanager
-def in_section(sheet: FlowsheetData, key: str) -> Iterator[None]:
-    """Locate input errors in a section of the flowsheet, with their lines."""
-    try:
-        with error_location(key):
-            yield
-    except InputError as error:
-        raise InputError(*sheet.source.locate(error.problems)) from None
-
-
-def sheet_error(sheet: FlowsheetData, message: str, *keys: str) -> InputError:
-    """An error at these keys of the flowsheet, with its line."""
-    return InputError(*sheet.source.locate([Problem(message, keys)]))
 
 
 def problems_of(
@@ -50,6 +25,13 @@ def problems_of(
     except InputError as error:
         return error.problems
     return ()
+
+
+def keys_of(sheet: FlowsheetData, path: str) -> Location | str:
+    """What all spellings of an input's path share; or the path itself, if it names no input."""
+    with suppress(InputError):
+        return paths.input_at(sheet, path).keys
+    return path
 
 
 def number_at(sheet: FlowsheetData, path: str) -> paths.Input:
@@ -112,11 +94,10 @@ def read_deviation(value: Any, unit: str, bare: bool) -> float:
 
 def duplicate_paths(sheet: FlowsheetData, names: Iterable[str], key: str) -> Iterator[Problem]:
     """Paths that are other spellings of an earlier one."""
-    seen: dict[Location, str] = {}
+    seen: dict[Location | str, str] = {}
     for path in names:
-        with suppress(InputError):  # an unknown path is reported by whatever reads its values
-            if (first := seen.setdefault(paths.input_at(sheet, path).keys, path)) != path:
-                yield Problem(f"is the same input as {first}", (key, path))
+        if (first := seen.setdefault(keys_of(sheet, path), path)) != path:
+            yield Problem(f"is the same input as {first}", (key, path))
 
 
 def output_problems(sheet: FlowsheetData, outputs: Iterable[str]) -> Iterator[Problem]:

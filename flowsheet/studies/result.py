@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any, ClassVar, Generic
 
 import numpy as np
 
-from dustflow.model.files import PLOT_KINDS, TABLE_KINDS, check_name, input_files, replacing
+from dustflow.model.files import PLOT_KINDS, TABLE_KINDS, check_name, replacing
 from dustflow.model.flowsheet import FlowsheetData
 from dustflow.model.yaml_writer import to_yaml
 from dustflow.presentation.formatter import Formatter
@@ -28,11 +28,6 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 FORMAT = 1
-
-
-def files_of(*parts: Any) -> tuple[Path, ...]:
-    """The files that a flowsheet and a section were read from, or name."""
-    return tuple(input_files(parts))
 
 
 def as_json(value: Any) -> Any:

@@ -12,42 +12,13 @@ import numpy as np
 from dustflow.streams.arrays import Array, anywhere
 from dustflow.streams.display_units import PARTICLE_SIZE
 from dustflow.streams.particles import GRAVITY
+from dustflow.units.classifier.curves import logistic
 from dustflow.units.cyclone.body import Body
 from dustflow.units.cyclone.interface import Duty, Rating
 
 
-def logistic_penetration(sizes: Array, cut: Array, slope: Array) -> Array:
-    """Penetration by the logistic grade-efficiency curve, P = 1 / (1 + (d / d50)^m).
-
-    Parameters
-    ----------
-    sizes : array_like
-        Particle sizes d (m).
-    cut : array_like
-        Cut size d50 (m).
-    slope : array_like
-        Slope m.
-
-    Returns
-    -------
-    array_like
-        The fraction not collected, with a floor of 1e-100.
-
-    References
-    ----------
-    .. [1] Hoffmann and Stein (2008), Gas Cyclones and Swirl Tubes, eq. 6.3.2, as given in flowguard
-       (GitHub, klarriv).
-
-    Examples
-    --------
-    >>> logistic_penetration(np.array([1e-6, 2e-6, 3e-6]), 1e-6, 2.0).round(2).tolist()  # Lapple's
-    [0.5, 0.2, 0.1]
-    """
-    return 1 / inverse_logistic((np.log(sizes) - np.log(cut)) * slope)
-
-
 def inverse_logistic(power: Array) -> Array:
-    """1 over `logistic_penetration`, from `power` = m ln(d / d50), which it overwrites."""
+    """1 + (d / d50)^m, from `power` = m ln(d / d50), which it overwrites."""
     # Sizes rise along the last axis, so its ends show whether anything needs clipping.
     if anywhere(abs(power[..., :: max(power.shape[-1] - 1, 1)]) > 230.0):
         power.clip(-230.0, 230.0, out=power)
@@ -330,7 +301,7 @@ def iozia_leith(duty: Duty) -> Rating:
     duty.notes.warn((slope < 1.5) & duty.feed.carries, message, key="slope", slope=slope)
     mean_slope = (lambda: duty.feed.mean_by_mass(slope), "")
     details = {"core_swirl_velocity": (swirl, "m/s"), "slope": mean_slope}
-    return Rating(logistic_penetration(duty.sizes, cut, slope), details)
+    return Rating(logistic(duty.sizes / cut, slope)[0], details)
 
 
 def saltation_ratio(duty: Duty) -> Array:

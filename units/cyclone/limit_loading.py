@@ -12,8 +12,8 @@ import numpy as np
 
 from dustflow.streams.arrays import Array, choose, ratio
 from dustflow.streams.display_units import PARTICLE_SIZE, PERCENT, Quantity
+from dustflow.units.classifier.curves import logistic
 from dustflow.units.cyclone import swirl
-from dustflow.units.cyclone.classical import logistic_penetration
 from dustflow.units.cyclone.interface import Duty, Rating
 from dustflow.units.cyclone.swirl import MAIN_FLOW, Vortex
 
@@ -194,7 +194,7 @@ def hoffmann_stein(duty: Duty, slope: Array = 5.0, **friction: Array) -> Rating:
     exponent = choose(loading < 0.1, -0.11 - 0.10 * np.log(loading), 0.15)
     cut = (orbit / duty.mean_density_difference) ** 0.5
     limit = 0.025 * cut / duty.median_size * (10 * loading) ** exponent
-    passing = logistic_penetration(duty.sizes, (orbit / duty.density_difference) ** 0.5, slope)
+    passing = logistic(duty.sizes / (orbit / duty.density_difference) ** 0.5, slope)[0]
     return _rating(duty, _suspended_fraction(duty, limit) * passing, vortex, orbit, limit)
 
 

@@ -289,3 +289,8 @@ class CycloneParameters(Separator):
             vane_angle=vanes.angle,
             vane_contraction=shapes.VANE_CONTRACTION[vanes.shape],
         )
+
+
+def pressure_source(cyclone: CycloneParameters) -> str:
+    """The model that gives its pressure drop, or else `given`."""
+    return cyclone._pressure_name if cyclone.pressure_drop is None else "given"

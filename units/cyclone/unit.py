@@ -16,7 +16,7 @@ from dustflow.units.cyclone.classical import saltation_ratio
 from dustflow.units.cyclone.geometry import UNCHECKED, Shape, Vanes
 from dustflow.units.cyclone.interface import Duty, MeasuredError, Rating
 from dustflow.units.cyclone.models import BUILT_IN, efficiency_model
-from dustflow.units.cyclone.parameters import CycloneParameters
+from dustflow.units.cyclone.parameters import CycloneParameters, pressure_source
 from dustflow.units.cyclone.pressure import PRESSURE_MODELS, SHEPHERD_LAPPLE_CONSTANT
 from dustflow.units.cyclone.sizing import USUAL_VELOCITIES, Target
 from dustflow.units.cyclone.swirl import STEEL_ROUGHNESS
@@ -182,7 +182,7 @@ class Cyclone(CycloneParameters):
             "velocity_heads": (lambda: drop / duty.velocity_head, ""),
             "saltation_ratio": (saltation, ""),
             "entry": body.entry,
-            "pressure_model": self._pressure_name if self.pressure_drop is None else "given",
+            "pressure_model": pressure_source(self),
             **rating.details,
             **{key: (loss, PERCENT) for key, loss in losses.items()},
         }

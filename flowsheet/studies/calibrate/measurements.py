@@ -223,11 +223,8 @@ def read_test(
 
 
 def _refuse_fitted(sheet: FlowsheetData, section: CalibrateSection, path: str) -> None:
-    keys = paths.input_at(sheet, path).keys
-    for fitted in section.fit or ():
-        is_known = not reading.problems_of((), paths.input_at, sheet, fitted)
-        if is_known and paths.input_at(sheet, fitted).keys == keys:
-            raise InputError("is being fitted, so a test cannot set it")
+    if paths.input_at(sheet, path).keys in [reading.keys_of(sheet, p) for p in section.fit or ()]:
+        raise InputError("is being fitted, so a test cannot set it")
 
 
 def _is_result(sheet: FlowsheetData, path: str) -> bool:

@@ -1,16 +1,17 @@
 """A separator's partition (Tromp) curve, from the size distributions of its two products."""
 
-import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from dustflow.model.study_sections import CalibrateSection, Partition
+from dustflow.results.views import plain
 from dustflow.streams.arrays import Array
 from dustflow.streams.display_units import PARTICLE_SIZE, PERCENT, Quantity
 from dustflow.streams.errors import InputError
 from dustflow.streams.fields import input_error
+from dustflow.streams.grid import crossing
 from dustflow.streams.messages import Message
 from dustflow.streams.psd import Psd
 from dustflow.studies.calibrate import fitting
@@ -116,14 +117,6 @@ def _coarse_share(given: Partition, edges: Array, warnings: list[Message]) -> fl
     return share
 
 
-def _crossing(sizes: Array, shares: Array, level: float) -> float | None:
-    rising = np.flatnonzero((shares[:-1] < level) & (shares[1:] >= level))
-    if not len(rising):
-        return None
-    pair = slice(rising[-1], rising[-1] + 2)
-    return math.exp(np.interp(level, shares[pair], np.log(sizes[pair])))
-
-
 def fit_partition(
     section: CalibrateSection, curve: str, progress: Callable[[int, int], None]
 ) -> tuple[PartitionCurve, LeastSquaresFit]:
@@ -147,7 +140,7 @@ def fit_partition(
         raise InputError("needs at least two size classes that hold mass and have both edges")
     x, y = sizes[closed], measured[closed]
     floor = min(float(y.min()), 0.9) / 2 if given.bypass is None else given.bypass
-    guess = _crossing(x, y, (1 + floor) / 2) or float(np.median(x))
+    guess = plain(crossing(x, y, (1 + floor) / 2)) or float(np.median(x))
     parameters = [
         FitParameter("cut_size", PARTICLE_SIZE, guess, x[0] / 100, x[-1] * 100),
         FitParameter("sharpness", "", 2.0, 0.01, 100.0),
@@ -167,7 +160,7 @@ def fit_partition(
         warnings.append(Message("cut_size", "lies outside the sizes that were measured", key="fit"))
     fitted = np.full(len(sizes), np.nan)
     fitted[closed] = shape_at(curve, x, cut_size, sharpness, bypass)
-    d25, d50, d75 = (_crossing(x, y, level) for level in (0.25, 0.5, 0.75))
+    d25, d50, d75 = (plain(crossing(x, y, level)) for level in (0.25, 0.5, 0.75))
     found = PartitionCurve(curve, share, lower, upper, measured, fitted, bypass, d25, d50, d75)
     exact = "the share that goes to coarse is taken as exact"
     fit.assumptions.append(Message("partition", exact, "assumption", "coarse_share"))

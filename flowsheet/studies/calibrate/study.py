@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 
 from dustflow.model import paths
+from dustflow.model.files import input_files
 from dustflow.model.flowsheet import FlowsheetData
 from dustflow.model.study_sections import CalibrateSection
 from dustflow.model.validation import validated
@@ -12,7 +13,7 @@ from dustflow.results.result import solve
 from dustflow.solver.plan import plan_of
 from dustflow.streams import quantities
 from dustflow.streams.display_units import PERCENT, Quantity
-from dustflow.streams.errors import InputError
+from dustflow.streams.errors import InputError, error_location
 from dustflow.streams.messages import Message
 from dustflow.streams.notes import default_note
 from dustflow.studies import reading
@@ -25,7 +26,6 @@ from dustflow.studies.calibrate.result import CalibrationResult
 from dustflow.studies.case_table import read_table, take_frame
 from dustflow.studies.options import Progress, reporting, section_with
 from dustflow.studies.plant import InputRange, as_input, prepare
-from dustflow.studies.result import files_of
 from dustflow.units.classifier.curves import CURVES
 
 _SCANNED_CASES = 20_000
@@ -67,7 +67,7 @@ def _partition(
     assert given is not None
     unit: Any = plan_of(sheet).parts.units[given.unit] if sheet and given.unit else None
     own = unit.curve if unit and isinstance(unit.curve, str) and unit.curve in CURVES else "plitt"
-    with reading.error_location("partition"):
+    with error_location("partition"):
         curve, fit = fit_partition(section, given.curve or own, progress)
     for key in ("coarse", "fine", "feed"):
         if psd := getattr(given, key):
@@ -83,7 +83,7 @@ def _partition(
         if unit.reference_density is not None:
             text = "the samples are taken to be of its `reference_density`"
             fit.assumptions.append(Message(where, text, "assumption", "reference_density"))
-    result, files = solve(calibrated) if calibrated else None, files_of(sheet, section)
+    result, files = solve(calibrated) if calibrated else None, input_files(sheet, section)
     title = "Partition curve"
     return CalibrationResult(**vars(fit), title=title, result=result, files=files, partition=curve)
 
@@ -124,12 +124,12 @@ def _fit(
     sheet: FlowsheetData, section: CalibrateSection, frame: Any, progress: Progress
 ) -> CalibrationResult:
     design, parameters, tests, warnings = solve(sheet), [], [], list[Message]()
-    with reading.in_section(sheet, "calibrate"):
+    with sheet.source.locating(), error_location("calibrate"):
         for path, given in (section.fit or {}).items():
-            with reading.error_location("fit", path):
+            with error_location("fit", path):
                 parameters.append(measurements.read_parameter(sheet, path, given, design))
         for index, trial in enumerate(section.tests):
-            with reading.error_location("tests", index):
+            with error_location("tests", index):
                 tests.append(measurements.read_test(sheet, index, section, design))
             for stream, psd in trial.psds.items():
                 warnings += [Message(stream, text, key="psd") for text in psd.shape.table.warnings]  # type: ignore[union-attr]
@@ -146,7 +146,7 @@ def _fit(
     scan = min(128, max(8, _SCANNED_CASES // len(tests)))
     data = FitData(model.residuals, count, not assumed, scan)
     start = np.array([parameter.start for parameter in parameters])
-    with reading.in_section(sheet, "calibrate"):
+    with sheet.source.locating(), error_location("calibrate"):
         try:
             fit = fitting.fit(parameters, data, section.confidence, progress)
         except InputError:
@@ -172,7 +172,7 @@ def _fit(
         **vars(fit),
         title="Calibration",
         result=result,
-        files=files_of(sheet, section),
+        files=input_files(sheet, section),
         measurements=list(model.comparisons(start, best)),
     )
 
@@ -184,5 +184,5 @@ def calibrate(sheet: FlowsheetData, progress: Progress | bool, **options: Any) -
     with reporting(progress) as report:
         if not section.partition:
             return _fit(sheet, section, frame, report)
-        with reading.in_section(sheet, "calibrate"):
+        with sheet.source.locating(), error_location("calibrate"):
             return _partition(sheet, section, report)

@@ -16,7 +16,6 @@ from dustflow.streams.messages import Message
 from dustflow.streams.notes import default_note
 from dustflow.streams.parameters import parameter, written
 from dustflow.streams.stream import Stream
-from dustflow.studies.reading import sheet_error
 from dustflow.units import registry
 
 PRESSURE_CAP = 5000.0
@@ -97,17 +96,17 @@ def read_duty(sheet: FlowsheetData, section: DesignSection) -> Duty:
     try:
         probe = solve(sheet.with_values({"units": units, "limits": {path: bound}}))
     except InputError as error:
-        raise sheet_error(sheet, error.problems[0].message, "design", "emission") from None
+        raise sheet.source.error(error.problems[0].message, "design", "emission") from None
     gas, (limit,) = probe.streams[f"{_INLET}.out"], probe.limits
     if gas.phase != "gas" or not gas.fluid_flow or not gas.solids_flow:
         lacking = "dust" if gas.phase == "gas" and gas.fluid_flow else "gas flow"
-        raise sheet_error(sheet, f"there is no {lacking} to design for", "feeds")
+        raise sheet.source.error(f"there is no {lacking} to design for", "feeds")
     if limit.value is None:
         message = (
             "is undefined on the permit's basis for this gas, which may be nearly pure air; give "
             "the feed's composition"
         )
-        raise sheet_error(sheet, message, "design", "emission")
+        raise sheet.source.error(message, "design", "emission")
     cap: Any = _as_written(section, "pressure_drop")
     if section.pressure_drop is None:
         cap = float(f"{(gas.pressure_loss or 0.0) + PRESSURE_CAP:.4g}")

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from dustflow.model.files import input_files
 from dustflow.model.flowsheet import FlowsheetData
 from dustflow.model.search_sections import DesignSection
 from dustflow.presentation.formatter import Formatter
@@ -20,7 +21,6 @@ from dustflow.studies.design.selection import Selection
 from dustflow.studies.design.sizing import Sizing
 from dustflow.studies.optimize.problem import FAILED
 from dustflow.studies.options import Progress, reporting, section_with
-from dustflow.studies.result import files_of
 
 
 def design(
@@ -52,7 +52,7 @@ def design(
         result=candidates[0].result if candidates else None,
         warnings=warnings,
         assumptions=list(_assumptions(duty)),
-        files=files_of(sheet),
+        files=input_files(sheet),
         candidates=candidates,
         rejected=[*failures, *_never_sized(duty, offers, excluded, formatter)],
         pollutant=section.pollutant,

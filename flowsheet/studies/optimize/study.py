@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from dustflow.model import paths
+from dustflow.model.files import input_files
 from dustflow.model.flowsheet import FlowsheetData
 from dustflow.model.search_sections import OptimizeSection
 from dustflow.presentation.formatter import Formatter
@@ -24,8 +25,6 @@ from dustflow.studies.optimize.search import SearchOptions, search
 from dustflow.studies.optimize.variables import Variable, read_variable
 from dustflow.studies.options import Progress, reporting, section_with
 from dustflow.studies.overrides import warn_overrides
-from dustflow.studies.reading import sheet_error
-from dustflow.studies.result import files_of
 
 _DIGITS = 6
 _DISPLACES = dict.fromkeys(("minimize", "maximize"), ("minimize", "maximize", "points"))
@@ -42,16 +41,12 @@ def optimize(
     _refuse_impossible_choices(sheet, variables)
     signs = dict.fromkeys(section.minimize, 1.0) | dict.fromkeys(section.maximize, -1.0)
     problem = OptimizationProblem(sheet, variables, signs, section.valid_ranges)
-    try:
-        with reporting(progress) as report:
-            found = _search(problem, section, report)
-    except InputError as error:
-        # Only a solution can show that it has no such cost or detail as an objective names.
-        placed = (p if p.location else replace(p, location=("optimize",)) for p in error.problems)
-        raise InputError(*sheet.source.locate(placed)) from None
+    # Only a solution can show that it has no such cost or detail as an objective names.
+    with sheet.source.locating("optimize"), reporting(progress) as report:
+        found = _search(problem, section, report)
     if found[0][1].violation[0] >= FAILED:
         cause = problem.error or f"{' or '.join(signs)} is undefined"
-        raise sheet_error(sheet, f"no point within the bounds can be solved: {cause}", "optimize")
+        raise sheet.source.error(f"no point within the bounds can be solved: {cause}", "optimize")
     points = [_point(problem, objective, best, formatter) for objective, best in found]
     first, best = points[0], found[0][1]
     single = len(signs) == 1 and first.feasible
@@ -67,7 +62,7 @@ def optimize(
         binding=feasibility.binding(problem, best) if single else [],
         evaluations=problem.evaluations,
         warnings=warnings,
-        files=files_of(problem.sheet),
+        files=input_files(problem.sheet),
         _problem=problem,
     )
 
@@ -93,7 +88,7 @@ def _refuse_impossible_choices(sheet: FlowsheetData, variables: list[Variable]) 
             sheet.with_values({named[0].path: choice})
         except InputError as error:
             place = ("optimize", "vary", named[0].path)
-            raise sheet_error(sheet, f"with '{choice}', {error}", *place) from None
+            raise sheet.source.error(f"with '{choice}', {error}", *place) from None
 
 
 def _point(

@@ -8,14 +8,14 @@ import numpy as np
 from dustflow.model.averaging import read_period
 from dustflow.model.flowsheet import FlowsheetData
 from dustflow.model.study_sections import RecordLimit, SweepSection
-from dustflow.results.limits import LimitCheck, LimitResult, limit_checks, limited_output
+from dustflow.results.limits import ROUND_OFF, LimitCheck, LimitResult, limit_checks, limited_output
 from dustflow.results.result import Result
 from dustflow.streams.arrays import Array, Mask
 from dustflow.streams.errors import InputError, Problem
 from dustflow.studies import reading
 from dustflow.studies.sweep.averages import Averages, RecordAverages
 from dustflow.studies.sweep.timeline import Timeline
-from dustflow.studies.sweep.totals import OperatingRecord, meets_limit, yearly_flow
+from dustflow.studies.sweep.totals import OperatingRecord, yearly_flow
 
 
 @dataclass(frozen=True)
@@ -79,7 +79,7 @@ def averaged_checks(
     if timeline.durations is None:
         if section.limits:
             message = "need a record over time; give the table even times, `step` or a duration"
-            raise reading.sheet_error(sheet, message, "sweep", "limits")
+            raise sheet.source.error(message, "sweep", "limits")
         return []
     own = [check for check in limit_checks(sheet) if check.limit.average]
     further = section.limits.items()
@@ -114,7 +114,8 @@ def limit_counts(
             yield of_averages(next(waiting))
         elif record and (flow := yearly_flow(check.output)):
             amount = record.total(flow).yearly
-            yield limit, LimitCount(limit.path, meets_limit(limit, amount), None, yearly=amount)
+            met = amount is not None and bool(check.excess(amount, limit.unit) <= ROUND_OFF)
+            yield limit, LimitCount(limit.path, met, None, yearly=amount)
         else:
             cases, hours = int(missed[index]), record.hours_missed(index) if record else None
             yield limit, LimitCount(limit.path, is_known and not cases, cases, hours)

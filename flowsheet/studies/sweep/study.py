@@ -6,20 +6,20 @@ from typing import Any
 
 import numpy as np
 
+from dustflow.model.files import input_files
 from dustflow.model.flowsheet import FlowsheetData
 from dustflow.model.study_sections import SweepSection
 from dustflow.results.limits import ROUND_OFF
 from dustflow.results.result import Result
 from dustflow.results.views import plain
 from dustflow.streams.arrays import Mask
+from dustflow.streams.errors import error_location
 from dustflow.streams.messages import Message
-from dustflow.studies import reading
 from dustflow.studies.case_table import DURATION, read_table, take_frame
 from dustflow.studies.cases import TableCases
 from dustflow.studies.chunks import SOLVED, STATUS
 from dustflow.studies.options import section_with
 from dustflow.studies.plant import distinct, limit_paths, prepare, product_flows
-from dustflow.studies.result import files_of
 from dustflow.studies.run import Run, Runner
 from dustflow.studies.sweep import totals
 from dustflow.studies.sweep.averages import RecordAverages
@@ -95,9 +95,9 @@ def sweep(sheet: FlowsheetData, **options: Any) -> SweepResult:
     cases: GridCases | TableCases
     table, timeline = None, Timeline()
     downtime = Downtime(sheet, section.idle_below, is_record=False)
-    with reading.in_section(sheet, "sweep"):
+    with sheet.source.locating(), error_location("sweep"):
         if section.vary:
-            with reading.error_location("vary"):
+            with error_location("vary"):
                 cases = GridCases.of(sheet, section.vary)
         else:
             table = read_table(section, frame)
@@ -140,7 +140,7 @@ def sweep(sheet: FlowsheetData, **options: Any) -> SweepResult:
         result=design,
         warnings=[message for message in messages if message.kind != "assumption"],
         assumptions=[m for m in messages if m.kind == "assumption"] + plant.assumptions,
-        files=files_of(sheet, section),
+        files=input_files(sheet, section),
         counts=tally.counts,
         outputs={path: tally.ranges[path] for path in listed},
         limits=[count for _, count in limits],

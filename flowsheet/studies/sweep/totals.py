@@ -3,11 +3,9 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-import numpy as np
-
 from dustflow.model.flowsheet import FlowsheetData
 from dustflow.results.emissions import POLLUTANTS
-from dustflow.results.limits import ROUND_OFF, LimitResult, limit_checks
+from dustflow.results.limits import ROUND_OFF, limit_checks
 from dustflow.results.outputs import Output
 from dustflow.results.result import Result
 from dustflow.results.views import permit_of, running_time
@@ -169,11 +167,3 @@ class OperatingRecord:
                 value = Quantity(getattr(economics, key), PERCENT)
                 text = f"energy includes a {machine} for the pressure drop, at an efficiency of "
                 yield Message.build("sweep", "assumption", key, text + "{value:.3g}", value=value)
-
-
-def meets_limit(limit: LimitResult, value: float | None) -> bool:
-    """Whether a year's amount is within a yearly limit."""
-    if value is None:
-        return False
-    low, high = (-np.inf if limit.min is None else limit.min, limit.max)
-    return value >= low * (1 - ROUND_OFF) and (high is None or value <= high * (1 + ROUND_OFF))

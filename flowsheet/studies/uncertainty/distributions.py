@@ -14,7 +14,7 @@ from dustflow.results.model_errors import error_path, error_sources
 from dustflow.results.result import Result
 from dustflow.solver.plan import plan_of
 from dustflow.streams.arrays import Array
-from dustflow.streams.errors import InputError, Location, Problem
+from dustflow.streams.errors import InputError, Location, Problem, error_location
 from dustflow.streams.fields import input_error
 from dustflow.streams.messages import Message
 from dustflow.studies import reading
@@ -67,7 +67,7 @@ def read_factor(sheet: FlowsheetData, path: str, given: Distribution) -> Factor:
     law = getattr(given, kind)
     centre = {"normal": "mean", "lognormal": "median", "triangular": "mode"}.get(kind)
     keys = [key for key in ("min", "max", centre) if key and getattr(law, key, None) is not None]
-    with reading.error_location(kind):
+    with error_location(kind):
         stated: dict[Location, Any] = {(key,): getattr(law, key) for key in keys}
         numbers, unit = reading.read_inputs(found, stated, law.bare)
         values = dict(zip(keys, numbers, strict=True))

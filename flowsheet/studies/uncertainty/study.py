@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from dustflow.model.files import input_files
 from dustflow.model.flowsheet import FlowsheetData
 from dustflow.model.study_sections import UncertaintySection
 from dustflow.results.limits import ROUND_OFF
@@ -16,7 +17,6 @@ from dustflow.streams.messages import Message
 from dustflow.studies.chunks import FAILED
 from dustflow.studies.options import section_with
 from dustflow.studies.plant import distinct, limit_paths, prepare, product_flows
-from dustflow.studies.result import files_of
 from dustflow.studies.run import Run, Runner
 from dustflow.studies.tables import percent
 from dustflow.studies.uncertainty.distributions import Factor, model_errors, read_factor
@@ -120,7 +120,7 @@ def uncertainty(sheet: FlowsheetData, **options: Any) -> UncertaintyResult:
             *notes,
             *plant.assumptions,
         ],
-        files=files_of(sheet),
+        files=input_files(sheet),
         samples=size,
         seed=section.seed,
         outputs=statistics,
