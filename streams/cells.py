@@ -15,7 +15,7 @@ from itertools import compress
 from pathlib import Path
 from typing import Any, Literal
 
-from dustflow.streams.errors import InputError, Problem
+from dustflow.streams.errors import InputError, Problem, suggest
 from dustflow.streams.spaced_text import spaced_rows
 from dustflow.streams.text_files import check_limit, decode, file_error, read_bytes
 from dustflow.streams.workbooks import (
@@ -171,6 +171,15 @@ def read_grids(
     if not (grids := [grid for grid in grids if grid.rows]):
         raise file_error(name, "the file is empty")
     return grids
+
+
+def on_worksheet(grids: list[CellGrid], name: str | None) -> list[CellGrid]:
+    """The worksheet of this name, in any case of letters, or else all of them for no name."""
+    chosen = [grid for grid in grids if name is None or grid.sheet.casefold() == name.casefold()]
+    if not chosen:
+        hint = suggest(name, [grid.sheet for grid in grids if grid.sheet])
+        raise file_error(grids[0].path, f"there is no worksheet '{name}'; {hint}")
+    return chosen
 
 
 def _tidy(text: str) -> str:

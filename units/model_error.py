@@ -1,7 +1,7 @@
 """How far a unit's model may be from the installed equipment."""
 
 from dataclasses import KW_ONLY, dataclass
-from typing import Literal
+from typing import Any, Literal
 
 Basis = Literal["measured", "fitted", "assumed", "given"]
 
@@ -49,26 +49,25 @@ class ModelError:
             raise ValueError("a model error needs a `gsd` of at least 1, and a positive `median`")
 
 
+def assumed_error(
+    quantity: str, gsd: float, source: str, narrowed_by: str = "", **others: Any
+) -> ModelError:
+    """A `ModelError` whose size is a judgement."""
+    return ModelError(quantity, gsd, "assumed", source, narrowed_by=narrowed_by, **others)
+
+
+def estimated_drop_error(gsd: float, source: str) -> ModelError:
+    """The assumed error of a pressure drop for which the user could give a vendor's figure."""
+    return assumed_error("pressure_drop", gsd, source, "a vendor's `pressure_drop`")
+
+
+OUTLET_TEST, _READING = "an outlet test, used in `calibrate`", "a reading, used in `calibrate`"
 _UNDECLARED = "the unit declares no error"
-UNDECLARED_COLLECTION = ModelError(
-    "penetration", 2.0, "assumed", _UNDECLARED, narrowed_by="an outlet test, used in `calibrate`"
-)
-UNDECLARED_PRESSURE_DROP = ModelError(
-    "pressure_drop", 1.25, "assumed", _UNDECLARED, narrowed_by="a reading, used in `calibrate`"
-)
-VENDOR_COLLECTION = ModelError(
-    "penetration",
-    1.25,
-    "assumed",
-    "a vendor's figure, on a duty a little unlike its test",
-    narrowed_by="an outlet test, used in `calibrate`",
+UNDECLARED_COLLECTION = assumed_error("penetration", 2.0, _UNDECLARED, OUTLET_TEST)
+UNDECLARED_PRESSURE_DROP = assumed_error("pressure_drop", 1.25, _UNDECLARED, _READING)
+VENDOR_COLLECTION = assumed_error(
+    "penetration", 1.25, "a vendor's figure, on a duty a little unlike its test", OUTLET_TEST
 )
 """For a unit whose curve, efficiency or emission is given."""
-VENDOR_PRESSURE_DROP = ModelError(
-    "pressure_drop",
-    1.05,
-    "assumed",
-    "a vendor's figure",
-    narrowed_by="a reading, used in `calibrate`",
-)
+VENDOR_PRESSURE_DROP = assumed_error("pressure_drop", 1.05, "a vendor's figure", _READING)
 """For a unit whose pressure drop is given."""

@@ -17,6 +17,7 @@ import yaml
 from dustflow.model.yaml_reader import read_yaml
 from dustflow.model.yaml_writer import inline_yaml
 from dustflow.streams.errors import InputError, Location, Problem
+from dustflow.streams.parameters import contents
 
 
 @lru_cache(maxsize=8)
@@ -33,8 +34,7 @@ def data_of(text: str) -> dict[str, Any]:
 def value_at(data: Any, keys: Location) -> Any:
     """What stands under these keys, or None."""
     for key in keys:
-        entries = dict(enumerate(data)) if isinstance(data, list) else data
-        data = entries.get(key) if isinstance(entries, dict) else None
+        data = contents(data).get(key)
     return data
 
 

@@ -96,10 +96,7 @@ class Input:
 
 def _as_array(values: Any) -> Any:
     if isinstance(values, list | tuple) and any(hasattr(v, "magnitude") for v in values[:1]):
-        held = np.empty(len(values), dtype=object)
-        for index, value in enumerate(values):
-            held[index] = value
-        return held
+        return np.fromiter(values, dtype=object)
     array = np.asarray(values)
     return array if array.dtype.kind in "iuf" else np.asarray(values, dtype=object)
 

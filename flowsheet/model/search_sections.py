@@ -2,7 +2,7 @@
 
 from typing import Annotated, Any, Literal
 
-from pydantic import Field, field_validator, model_validator
+from pydantic import Field, model_validator
 
 from dustflow.model.sections import Bound
 from dustflow.model.study_sections import Quantities
@@ -14,7 +14,6 @@ from dustflow.streams.fields import (
     Model,
     Names,
     PressureDifference,
-    input_error,
 )
 from dustflow.streams.notes import Notes
 
@@ -83,14 +82,9 @@ class DesignSection(Model):
     max_stages: Count = Field(4, ge=1, le=4, description="Most stages in a train.")
     seed: Count = Field(0, ge=0, description="The same seed gives the same answer.")
 
-    @field_validator("emission")
-    @classmethod
-    def _above_zero(cls, amount: Amount) -> Amount:
-        if not amount.value > 0:
-            raise input_error("", "must be above zero: no train takes out every particle")
-        return amount
-
     def check(self, notes: Notes) -> None:
+        message = "must be above zero: no train takes out every particle"
+        notes.refuse(self.emission.value <= 0, message, key="emission")
         message = f"of {self.pollutant} must be per normal volume, or a flow"
         wrong = self.pollutant != "pm" and self.emission.unit == "kg/m3"
         notes.refuse(wrong, message, key="emission")

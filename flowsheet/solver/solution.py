@@ -9,7 +9,7 @@ import numpy as np
 
 from dustflow.model.flowsheet import FlowsheetData
 from dustflow.solver.plan import Plan
-from dustflow.streams.arrays import Array, Mask, choose, in_any_class, ratio
+from dustflow.streams.arrays import Array, Mask, any_of, choose, in_any_class, ratio
 from dustflow.streams.display_units import Quantity
 from dustflow.streams.errors import InputError, Location, Problem
 from dustflow.streams.mixing import mix
@@ -155,13 +155,9 @@ class Solution:
 
     def refused(self) -> Mask:
         """The cases that some feed or unit has refused so far."""
-        flags: Mask = np.False_
-        for _, _, notes in self.notes():
-            if notes.refusals:
-                flags = flags | notes.refused()
-        for _, note in (*self.causes, *self.not_converged):
-            flags = flags | in_any_class(note.when)
-        return flags
+        refused = (notes.refused() for _, _, notes in self.notes() if notes.refusals)
+        failed = (in_any_class(note.when) for _, note in (*self.causes, *self.not_converged))
+        return any_of((*refused, *failed))
 
     @cached_property
     def groups(self) -> dict[str, Operation[Unit]]:

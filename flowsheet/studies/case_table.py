@@ -162,12 +162,7 @@ def _is_header(row: list[Cell], names: Mapping[str, str]) -> bool:
 def _find_header(
     grids: list[CellGrid], names: Mapping[str, str], sheet: str | None
 ) -> tuple[CellGrid, int]:
-    if sheet is not None:
-        known = [grid.sheet for grid in grids if grid.sheet]
-        if not (chosen := [grid for grid in grids if grid.sheet.casefold() == sheet.casefold()]):
-            raise grids[0].input_error(f"there is no worksheet '{sheet}'; {suggest(sheet, known)}")
-        grids = chosen
-    found = []
+    grids, found = cells.on_worksheet(grids, sheet), []
     for grid in grids:
         rows = (n for n, row in enumerate(grid.rows[:_HEADER_ROWS]) if _is_header(row, names))
         # A list of tags may stand above the table, but the headers are its widest row.

@@ -49,11 +49,7 @@ class PsdFile(Options):
             # Imported here, so that a flowsheet with no file starts without the readers.
             from dustflow.streams.psd_files.reader import read_sample
 
-            try:
-                sample = read_sample(self.path, self, self.sample)
-            except InputError as error:
-                # As plain text, so that the flowsheet's own file and line can be put before it.
-                raise InputError(*map(str, error.problems)) from None
+            sample = read_sample(self.path, self, self.sample)
             self._table = sample.by_mass(self.path.name)
             self._is_aerodynamic = sample.size_kind == "aerodynamic"
         return self

@@ -30,7 +30,7 @@ from dustflow.units.contract import Details, Method, ModelError, Notes, Operatio
 from dustflow.units.design_option import DEW_POINT_MARGIN, WARM_GAS
 from dustflow.units.fibrous_filter.cake import Cake, dust_cake
 from dustflow.units.grade_curve import VENDOR_CURVE_METHOD
-from dustflow.units.model_error import VENDOR_COLLECTION, VENDOR_PRESSURE_DROP
+from dustflow.units.model_error import VENDOR_COLLECTION, VENDOR_PRESSURE_DROP, assumed_error
 
 TRAITS = Traits(
     plot_penetration=True,
@@ -54,12 +54,11 @@ FLEET_ERROR = ModelError(
     "the scatter of 212 baghouses at US coal-fired plants",
     narrowed_by="a vendor's guarantee, as `outlet_concentration`",
 )
-_DRAG_ERROR = ModelError(
+_DRAG_ERROR = assumed_error(
     "pressure_drop",
     1.3,
-    "assumed",
     "the drag of used cloth, and a cake's resistance estimated from its sizes",
-    narrowed_by="a filtration test, as `fabric_drag` and `cake_resistance`",
+    "a filtration test, as `fabric_drag` and `cake_resistance`",
     parameter="drag_factor",
 )
 _TESTED_DRAG_ERROR = replace(

@@ -27,7 +27,7 @@ from dustflow.streams.fields import (
 from dustflow.units import costing, symbols
 from dustflow.units.centrifuge import physics
 from dustflow.units.contract import Method, Notes, Operation, Separator, Split, Stream, Traits
-from dustflow.units.model_error import VENDOR_PRESSURE_DROP, ModelError
+from dustflow.units.model_error import VENDOR_PRESSURE_DROP, ModelError, assumed_error
 
 _MODELS = {"laminar": physics.laminar_penetration, "mixed": physics.mixed_penetration}
 
@@ -194,12 +194,11 @@ class Centrifuge(Separator):
 
     def model_errors(self) -> tuple[ModelError, ...]:
         # Settling theory is a bound: the carrier lags the bowl, and sediment takes up its volume.
-        cut = ModelError(
+        cut = assumed_error(
             "cut_size",
             1.3,
-            "assumed",
             "settling theory, which a real bowl falls short of",
-            narrowed_by="a trial on the real feed, used in `calibrate`",
+            "a trial on the real feed, used in `calibrate`",
             median=1.2 if self.is_installed else 1.0,
         )
         return (cut, VENDOR_PRESSURE_DROP)

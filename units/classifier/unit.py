@@ -21,7 +21,12 @@ from dustflow.units import symbols
 from dustflow.units.classifier.curves import CURVES, Partition, with_bypass
 from dustflow.units.contract import Details, Method, Notes, Separator, Split, Stream, Traits
 from dustflow.units.grade_curve import VENDOR_CURVE_METHOD, GradeCurve
-from dustflow.units.model_error import VENDOR_COLLECTION, VENDOR_PRESSURE_DROP, ModelError
+from dustflow.units.model_error import (
+    VENDOR_COLLECTION,
+    VENDOR_PRESSURE_DROP,
+    ModelError,
+    assumed_error,
+)
 
 CurveName: TypeAlias = Literal[
     "plitt", "molerus_hoffmann", "whiten", "logistic", "lognormal", "ideal"
@@ -190,18 +195,12 @@ class Classifier(Separator):
         source = "a given cut size, which drifts with load and wear"
         # A cut size that is found for a target is not yet a parameter to scale.
         scaled = "cut_size" * (self.cut_size is not None)
-        errors = [
-            ModelError("cut_size", 1.1, "assumed", source, narrowed_by=survey, parameter=scaled)
-        ]
+        errors = [assumed_error("cut_size", 1.1, source, survey, parameter=scaled)]
         if self.curve != "ideal":
             given = "sharpness" in self.model_fields_set
             gsd, source = (1.1, "a given sharpness") if given else (1.4, "a default sharpness")
             survey = "sizings of both products, as `sharpness`"
-            errors.append(
-                ModelError(
-                    "sharpness", gsd, "assumed", source, narrowed_by=survey, parameter="sharpness"
-                )
-            )
+            errors.append(assumed_error("sharpness", gsd, source, survey, parameter="sharpness"))
         return (*errors, VENDOR_PRESSURE_DROP)
 
     def methods(self) -> tuple[Method, ...]:

@@ -6,7 +6,7 @@ from typing import Any
 
 from dustflow.streams.arrays import Array
 from dustflow.streams.notes import Range
-from dustflow.units.model_error import ModelError
+from dustflow.units.model_error import ModelError, assumed_error
 
 QUOTE = "a quote, under `economics.units`"
 
@@ -88,7 +88,7 @@ class Cost:
     def model_error(self) -> ModelError:
         """`error`, or else one that is assumed: wider for an estimate than for a correlation."""
         gsd, what = (2.0, "an estimate") if self.assumed else (1.5, "a published correlation")
-        return self.error or ModelError("cost", gsd, "assumed", what, narrowed_by=QUOTE)
+        return self.error or assumed_error("cost", gsd, what, QUOTE)
 
 
 def free() -> Cost:

@@ -25,6 +25,7 @@ from dustflow.units.model_error import (
     VENDOR_COLLECTION,
     VENDOR_PRESSURE_DROP,
     ModelError,
+    assumed_error,
 )
 
 _DEFAULTS = {
@@ -281,7 +282,7 @@ class Cyclone(CycloneParameters):
             source = "multicyclones on coal ash, published at 75 to 96 %"
             return ModelError("penetration", gsd, "fitted", source, narrowed_by=_OUTLET_TEST)
         source = "bounce, re-entrainment and leaks in plant"
-        return ModelError("penetration", gsd, "assumed", source, narrowed_by=_OUTLET_TEST)
+        return assumed_error("penetration", gsd, source, _OUTLET_TEST)
 
     def given_overrides(self) -> list[str]:
         # A curve with the conditions of its test is scaled from them, so it is not fixed.

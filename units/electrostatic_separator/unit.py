@@ -40,7 +40,7 @@ from dustflow.units.contract import (
     Traits,
 )
 from dustflow.units.electrostatic_separator import physics
-from dustflow.units.model_error import VENDOR_COLLECTION
+from dustflow.units.model_error import VENDOR_COLLECTION, assumed_error
 from dustflow.units.precipitator.corona import FIELD_STRENGTH, Corona
 from dustflow.units.precipitator.physics import field_charging_rate, polarisation
 
@@ -320,7 +320,7 @@ class ElectrostaticSeparator(Separator):
             return (replace(VENDOR_COLLECTION, source="a test, on a feed a little unlike it"),)
         test = "a test of each material, as `measured`"
         source = "a force balance that no measurement checks"
-        error = partial(ModelError, basis="assumed", source=source, narrowed_by=test)
+        error = partial(assumed_error, source=source, narrowed_by=test)
         if np.min(self.force_spread) < 1.7:  # samples of it would fall below 1
             return (error("penetration", 2.0),)
         # Moving the split alone would leave its sharpness, and so the grades, looking certain.

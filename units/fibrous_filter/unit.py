@@ -37,7 +37,7 @@ from dustflow.units.fibrous_filter.cake import dust_cake
 from dustflow.units.fibrous_filter.parameters import FilterParameters
 from dustflow.units.fibrous_filter.physics import Aerosol, Media
 from dustflow.units.grade_curve import VENDOR_CURVE_METHOD
-from dustflow.units.model_error import VENDOR_COLLECTION, VENDOR_PRESSURE_DROP
+from dustflow.units.model_error import VENDOR_COLLECTION, VENDOR_PRESSURE_DROP, assumed_error
 
 _ORDINARY_FRAME_LIMIT = 343.15
 _TRAITS = Traits(
@@ -49,19 +49,17 @@ _TRAITS = Traits(
 MAX_DUST_LOAD = Quantity(1e-5, CONCENTRATION)
 """The most dust for which air filters are meant."""
 
-_HEPA_ERROR = ModelError(
+_HEPA_ERROR = assumed_error(
     "penetration",
     2.5,
-    "assumed",
     "seals, of which leak tests accept 0.01 to 0.05 %, and media better than their class",
-    narrowed_by="an in-place leak test, as `leak`",
+    "an in-place leak test, as `leak`",
 )
-_TESTED_HEPA_ERROR = ModelError(
+_TESTED_HEPA_ERROR = assumed_error(
     "penetration",
     1.5,
-    "assumed",
     "media known only by their class or make-up",
-    narrowed_by="the vendor's test, as `curve`",
+    "the vendor's test, as `curve`",
 )
 _COARSE_FILTER_ERROR = ModelError(
     "transfer_units",
@@ -70,19 +68,17 @@ _COARSE_FILTER_ERROR = ModelError(
     "the misfit to six curves of filters on sale",
     narrowed_by="the vendor's test, as `curve`",
 )
-_DROP_ERROR = ModelError(
+_DROP_ERROR = assumed_error(
     "pressure_drop",
     1.3,
-    "assumed",
     "the spread between makes",
-    narrowed_by="the vendor's figure, as `rated_pressure_drop`",
+    "the vendor's figure, as `rated_pressure_drop`",
 )
-_LIFE_ERROR = ModelError(
+_LIFE_ERROR = assumed_error(
     "capacity_factor",
     2.5,
-    "assumed",
     "a cake's resistance, estimated from its sizes",
-    narrowed_by="the vendor's loading test, as `dust_capacity`",
+    "the vendor's loading test, as `dust_capacity`",
     parameter="capacity_factor",
 )
 _VENDOR_LIFE_ERROR = replace(

@@ -19,7 +19,7 @@ from dustflow.units.hydrocyclone import sizing, validity
 from dustflow.units.hydrocyclone.parameters import SHAPE_KEYS, HydrocycloneParameters
 from dustflow.units.hydrocyclone.performance import Performance, Slurry
 from dustflow.units.hydrocyclone.physics import FAMILIES, PROPORTIONS
-from dustflow.units.model_error import VENDOR_PRESSURE_DROP, ModelError
+from dustflow.units.model_error import VENDOR_PRESSURE_DROP, ModelError, assumed_error
 
 _FACTORS = ("cut_factor", "pressure_factor", "split_factor", "sharpness_factor")
 _FAMILY = (
@@ -85,9 +85,7 @@ class Hydrocyclone(HydrocycloneParameters):
 
         def error(quantity: str, factor: str) -> ModelError:
             survey = f"a plant survey, used in `calibrate` to fit `{factor}`"
-            return ModelError(
-                quantity, gsd, "assumed", source, narrowed_by=survey, parameter=factor
-            )
+            return assumed_error(quantity, gsd, source, survey, parameter=factor)
 
         errors = [error("cut_size", "cut_factor"), error("sharpness", "sharpness_factor")]
         if self.water_split is None:

@@ -11,7 +11,7 @@ from dustflow.units import costing, symbols
 from dustflow.units.contract import Details, Method, Notes, Operation, Outcome, Stream, Traits
 from dustflow.units.mill import bond, population_balance
 from dustflow.units.mill.parameters import MillParameters
-from dustflow.units.model_error import ModelError
+from dustflow.units.model_error import ModelError, assumed_error
 from dustflow.units.outcome import transformed
 
 _KWH_PER_TONNE = 3600.0
@@ -184,16 +184,12 @@ class Mill(MillParameters):
         survey = "a survey of power and sizes, used in `calibrate`"
         source = "Bond's law" if self.model == "bond" else "given rates of breakage"
         source += ", scaled to a plant"
-        energy = ModelError(
-            "energy", 1.15, "assumed", source, narrowed_by=survey, parameter="energy_factor"
-        )
+        energy = assumed_error("energy", 1.15, source, survey, parameter="energy_factor")
         if self.model != "bond":
             return (energy,)
         key, sizing = "rosin_rammler_n", "a sizing of the discharge, as `rosin_rammler_n`"
         gsd = 1.05 if key in self.model_fields_set else 1.2
-        shape = ModelError(
-            key, gsd, "assumed", "the product's shape", narrowed_by=sizing, parameter=key
-        )
+        shape = assumed_error(key, gsd, "the product's shape", sizing, parameter=key)
         return energy, shape
 
     def methods(self) -> tuple[Method, ...]:

@@ -13,7 +13,7 @@ from dustflow.streams.mixing import mix
 from dustflow.streams.vocabulary import ATMOSPHERE
 from dustflow.units import costing, symbols
 from dustflow.units.contract import Method, Notes, Operation, Outcome, Stream, Traits, Unit
-from dustflow.units.model_error import ModelError
+from dustflow.units.model_error import ModelError, assumed_error
 
 # Not `PERCENT`, which is for a part of a whole: dilution air may exceed the gas.
 _DILUTION = DisplayUnit("", "%")
@@ -148,7 +148,7 @@ class AirLeak(Unit):
         if self.area is None:
             return ()  # the air is given or measured
         source, test = "the holes' discharge coefficient", "an oxygen reading, as `outlet_oxygen`"
-        return (ModelError("leak", 1.25, "assumed", source, narrowed_by=test, parameter="area"),)
+        return (assumed_error("leak", 1.25, source, test, parameter="area"),)
 
     def methods(self) -> tuple[Method, ...]:
         source = "Species and heat balances; a sharp-edged orifice for `area`"

@@ -24,26 +24,22 @@ from dustflow.units.contract import (
     Unit,
 )
 from dustflow.units.design_option import DEW_POINT_MARGIN
-from dustflow.units.model_error import VENDOR_PRESSURE_DROP
+from dustflow.units.model_error import VENDOR_PRESSURE_DROP, assumed_error, estimated_drop_error
 from dustflow.units.plant import heat
 
-_PRESSURE_DROP_ERROR = ModelError(
-    "pressure_drop", 1.6, "assumed", "a typical loss", narrowed_by="a vendor's `pressure_drop`"
-)
-_HEAT_TRANSFER_ERROR = ModelError(
+_PRESSURE_DROP_ERROR = estimated_drop_error(1.6, "a typical loss")
+_HEAT_TRANSFER_ERROR = assumed_error(
     "heat_transfer",
     1.5,
-    "assumed",
     "a typical coefficient for dusty gas",
-    narrowed_by="a vendor's `heat_transfer`",
+    "a vendor's `heat_transfer`",
     parameter="heat_transfer",
 )
-_FOULING_ERROR = ModelError(
+_FOULING_ERROR = assumed_error(
     "heat_transfer",
     1.15,
-    "assumed",
     "fouling, on a given coefficient",
-    narrowed_by="temperature readings, used in `calibrate`",
+    "temperature readings, used in `calibrate`",
     parameter="heat_transfer",
 )
 # The design search cools only gas above 200 C, and no further than 150 C: hot process gas often

@@ -151,12 +151,7 @@ class Curve(Model):
             if getattr(self, key, None) is not None:
                 raise input_error(key, f"give only one of file and {key}")
         takes_head = "head" in type(self).model_fields
-        try:
-            found = read_curve(self.file, self.decimal, self.worksheet, self.speed, takes_head)
-        except InputError as error:
-            # As plain text, so that the flowsheet's own file and line can be put before it.
-            raise InputError(*map(str, error.problems)) from None
-        return Points(**found)
+        return Points(**read_curve(self.file, self.decimal, self.worksheet, self.speed, takes_head))
 
     def _check_points(self) -> None:
         points = self.points

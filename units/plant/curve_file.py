@@ -6,8 +6,17 @@ from typing import Any
 
 from dustflow.streams import quantities
 from dustflow.streams.arrays import Array
-from dustflow.streams.cells import Cell, CellGrid, Decimal, is_percent, read_grids, text_of
-from dustflow.streams.errors import InputError, Problem, suggest
+from dustflow.streams.cells import (
+    Cell,
+    CellGrid,
+    Decimal,
+    is_percent,
+    on_worksheet,
+    read_grids,
+    text_of,
+)
+from dustflow.streams.errors import InputError
+from dustflow.streams.text_files import file_error
 
 _HEADER_ROWS = 100
 _MAX_POINTS = 1000
@@ -46,21 +55,16 @@ def read_curve(
     The table has a column, or a row, for each quantity, with its unit in or under its header. Of a
     table with several speeds, the rows at `speed` are taken.
     """
-    grids = read_grids(path, decimal)
-    if worksheet is not None:
-        names = [grid.sheet for grid in grids if grid.sheet]
-        if not (grids := [grid for grid in grids if grid.sheet == worksheet]):
-            message = f"there is no worksheet '{worksheet}'; {suggest(worksheet, names)}"
-            raise InputError(Problem(message, (), str(path)))
+    grids = on_worksheet(read_grids(path, decimal), worksheet)
     tables = [
         t for grid in grids if (t := _find(grid, takes_head) or _find(_turned(grid), takes_head))
     ]
     if not tables:
         message = f"found no header with a flow and a pressure and their units, {_EXAMPLE}"
-        raise InputError(Problem(message, (), str(path)))
+        raise file_error(path, message)
     if len(tables) > 1:
         message = f"has a curve on each of {', '.join(t[0].sheet for t in tables)}; set `worksheet`"
-        raise InputError(Problem(message, (), str(path)))
+        raise file_error(path, message)
     return _read(*tables[0], speed)
 
 

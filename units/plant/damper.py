@@ -19,6 +19,7 @@ from dustflow.units.contract import (
     Stream,
     Traits,
 )
+from dustflow.units.model_error import assumed_error
 from dustflow.units.plant import losses
 from dustflow.units.plant.flow_target import FlowTargetUnit
 
@@ -96,7 +97,7 @@ class Damper(FlowTargetUnit):
         by_opening = self.opening is not None
         gsd, source = (1.25, "a gate taken as an orifice") if by_opening else (1.05, "a set loss")
         reading = "a reading across it, as `loss_coefficient`"
-        return (ModelError("pressure_drop", gsd, "assumed", source, narrowed_by=reading),)
+        return (assumed_error("pressure_drop", gsd, source, reading),)
 
     def methods(self) -> tuple[Method, ...]:
         source = "A loss coefficient; for an opening, Idelchik's thin orifice (from memory)"

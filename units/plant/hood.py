@@ -19,6 +19,7 @@ from dustflow.units.contract import (
     Traits,
     Unit,
 )
+from dustflow.units.model_error import assumed_error
 from dustflow.units.plant.losses import USUAL_VELOCITY, velocity_pressure
 
 Kind = Literal[
@@ -143,7 +144,7 @@ class Hood(Unit):
     def model_errors(self) -> tuple[ModelError, ...]:
         gsd, source = (1.3, "a real hood's shape") if self.kind else (1.1, "a given loss factor")
         reading = "a reading of the hood's static pressure, used in `calibrate`"
-        return (ModelError("pressure_drop", gsd, "assumed", source, narrowed_by=reading),)
+        return (assumed_error("pressure_drop", gsd, source, reading),)
 
     def methods(self) -> tuple[Method, ...]:
         source = "Entry loss factors (ACGIH, Nordfab, OSHA); DallaValle's capture velocity"

@@ -12,20 +12,20 @@ from dustflow.streams.display_units import PERCENT, Quantity
 from dustflow.streams.fields import Fraction, Number, Pressure, PressureDifference, RotationSpeed
 from dustflow.streams.quantities import ABSOLUTE_PRESSURE
 from dustflow.units.contract import Details, FlowBehaviour, ModelError, Notes, Operation, Stream
+from dustflow.units.model_error import assumed_error
 from dustflow.units.plant.curve import Curve
 from dustflow.units.plant.flow_target import FlowTargetUnit
 
 # Above this, check the wheel's and the motor's ratings (assumed).
 _OVERSPEED = 1.2
-_CURVE_ERROR = ModelError(
+_CURVE_ERROR = assumed_error(
     "curve",
     1.06,
-    "assumed",
     "a catalogue curve, on an installed machine",
-    narrowed_by="a reading of flow and pressure, used to fit `curve_factor`",
+    "a reading of flow and pressure, used to fit `curve_factor`",
     parameter="curve_factor",
 )
-_EFFICIENCY_ERROR = ModelError("efficiency", 1.12, "assumed", "a usual efficiency")
+_EFFICIENCY_ERROR = assumed_error("efficiency", 1.12, "a usual efficiency")
 
 
 class FluidMover(FlowTargetUnit):

@@ -2,7 +2,12 @@
 
 from dustflow.units.contract import Method
 from dustflow.units.grade_curve import VENDOR_CURVE_METHOD
-from dustflow.units.model_error import VENDOR_COLLECTION, ModelError
+from dustflow.units.model_error import (
+    VENDOR_COLLECTION,
+    ModelError,
+    assumed_error,
+    estimated_drop_error,
+)
 
 _CHARGING = "Peek's onset, Pauthenier's field and White's diffusion charging, Deutsch's equation"
 _CLOSED_FORM = "Against the closed form; as good as the migration velocity that is given"
@@ -30,12 +35,11 @@ METHODS = {
 }
 
 _STACK_TEST = "a stack test, matched by `migration_factor`, or a guaranteed `curve`"
-_GIVEN_VELOCITY = ModelError(
+_GIVEN_VELOCITY = assumed_error(
     "transfer_units",
     1.15,
-    "assumed",
     "a migration velocity from a like plant",
-    narrowed_by="a stack test, used in `calibrate`, or a guaranteed `curve`",
+    "a stack test, used in `calibrate`, or a guaranteed `curve`",
 )
 COLLECTION = {
     "charging": ModelError(
@@ -45,27 +49,16 @@ COLLECTION = {
         "tested against design efficiencies of US coal plants (EIA)",
         narrowed_by=_STACK_TEST,
     ),
-    "two_stage": ModelError(
-        "transfer_units", 1.4, "assumed", "a cell of assumed dimensions", narrowed_by=_STACK_TEST
-    ),
+    "two_stage": assumed_error("transfer_units", 1.4, "a cell of assumed dimensions", _STACK_TEST),
     "deutsch": _GIVEN_VELOCITY,
     "matts_ohnfeldt": _GIVEN_VELOCITY,
     "curve": VENDOR_COLLECTION,
 }
-WET = ModelError(
-    "transfer_units", 1.3, "assumed", "as for a dry precipitator", narrowed_by=_STACK_TEST
-)
-TESTED = ModelError(
+WET = assumed_error("transfer_units", 1.3, "as for a dry precipitator", _STACK_TEST)
+TESTED = assumed_error(
     "transfer_units",
     1.1,
-    "assumed",
     "drift since the test that `migration_factor` matches",
-    narrowed_by="repeated tests, with their scatter as `model_error`",
+    "repeated tests, with their scatter as `model_error`",
 )
-PRESSURE_DROP = ModelError(
-    "pressure_drop",
-    1.4,
-    "assumed",
-    "a typical loss in the casing and its screens",
-    narrowed_by="a vendor's `pressure_drop`",
-)
+PRESSURE_DROP = estimated_drop_error(1.4, "a typical loss in the casing and its screens")

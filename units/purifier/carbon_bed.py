@@ -42,7 +42,7 @@ from dustflow.units.contract import (
     Unit,
 )
 from dustflow.units.fibrous_filter.unit import MAX_DUST_LOAD, life_for_costing
-from dustflow.units.model_error import VENDOR_PRESSURE_DROP
+from dustflow.units.model_error import VENDOR_PRESSURE_DROP, assumed_error, estimated_drop_error
 from dustflow.units.purifier import adsorption
 
 
@@ -226,30 +226,22 @@ class CarbonBed(Unit):
 
     def model_errors(self) -> tuple[ModelError, ...]:
         estimated = self.capacity is None
-        capacity = ModelError(
+        capacity = assumed_error(
             "capacity",
             1.4 if estimated else 1.15,
-            "assumed",
             "a general isotherm, in dry gas" if estimated else "a given capacity, on another gas",
-            narrowed_by="a breakthrough test on this gas, as `capacity`",
+            "a breakthrough test on this gas, as `capacity`",
             parameter="micropore_volume" if estimated else "capacity",
         )
         estimated = self.rate_constant is None and "rate_factor" not in self.model_fields_set
-        rate = ModelError(
+        rate = assumed_error(
             "rate_constant",
             1.5 if estimated else 1.15,
-            "assumed",
             "a correlation for small, even beds" if estimated else "channelling, on a tested rate",
-            narrowed_by="a breakthrough test on this bed, as `rate_constant`",
+            "a breakthrough test on this bed, as `rate_constant`",
             parameter="rate_factor",
         )
-        drop = ModelError(
-            "pressure_drop",
-            1.3,
-            "assumed",
-            "Ergun's equation, on an uncertain voidage",
-            narrowed_by="a vendor's `pressure_drop`",
-        )
+        drop = estimated_drop_error(1.3, "Ergun's equation, on an uncertain voidage")
         return capacity, rate, drop if self.pressure_drop is None else VENDOR_PRESSURE_DROP
 
     def methods(self) -> tuple[Method, ...]:

@@ -29,7 +29,7 @@ from dustflow.units.contract import (
     Traits,
     Unit,
 )
-from dustflow.units.model_error import VENDOR_PRESSURE_DROP
+from dustflow.units.model_error import VENDOR_PRESSURE_DROP, assumed_error, estimated_drop_error
 
 _DOSE = DisplayUnit("J/m2", "J/m2", "mJ/cm2")
 Dose = Annotated[float, SI(_DOSE)]
@@ -218,29 +218,21 @@ class UvStage(Unit):
         given = self.model_fields_set
         # The path stands for all that sets the dose, as it has no upper bound to be sampled past.
         known = {"path_length", "lamp_efficiency"} <= given
-        dose = ModelError(
+        dose = assumed_error(
             "dose",
             1.2 if known else 1.6,
-            "assumed",
             "ageing and fouling of the lamps" if known else "typical lamps in a typical chamber",
-            narrowed_by="a measured dose, matched by `lamp_efficiency` and `path_length`",
+            "a measured dose, matched by `lamp_efficiency` and `path_length`",
             parameter="path_length",
         )
-        organism = ModelError(
+        organism = assumed_error(
             "susceptibility",
             1.5,
-            "assumed",
             "an organism's response varies with strain and humidity",
-            narrowed_by="a bioassay in this air, with its scatter as `model_error`",
+            "a bioassay in this air, with its scatter as `model_error`",
             parameter="susceptibility" if self.d90 is None else "d90",
         )
-        drop = ModelError(
-            "pressure_drop",
-            2.0,
-            "assumed",
-            "a typical loss",
-            narrowed_by="a vendor's `pressure_drop`",
-        )
+        drop = estimated_drop_error(2.0, "a typical loss")
         return dose, organism, VENDOR_PRESSURE_DROP if "pressure_drop" in given else drop
 
     def methods(self) -> tuple[Method, ...]:

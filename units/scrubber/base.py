@@ -32,7 +32,12 @@ from dustflow.streams.vocabulary import ATMOSPHERE
 from dustflow.units.contract import Details, Method, Notes, Operation, Outcome, Stream, Unit
 from dustflow.units.grade_curve import VENDOR_CURVE_METHOD, GradeCurve
 from dustflow.units.maldistribution import uneven_transfer_units
-from dustflow.units.model_error import VENDOR_COLLECTION, VENDOR_PRESSURE_DROP, ModelError
+from dustflow.units.model_error import (
+    VENDOR_COLLECTION,
+    VENDOR_PRESSURE_DROP,
+    ModelError,
+    assumed_error,
+)
 from dustflow.units.scrubber.saturation import Saturation, saturate
 
 WATER_DENSITY = 998.2
@@ -46,8 +51,8 @@ _CARRIED_DROP_SIZE = 2e-4
 CARRYOVER = 1e-4
 """In kg/m3. Munters rates eliminators of two stages at under 50 to 75 mg/Nm3; one is assumed."""
 OUTLET_TEST = "an outlet test, used in `calibrate`, or a guaranteed `curve`"
-PENETRATION_ERROR = ModelError(
-    "penetration", 2.5, "assumed", "the spread of the EMEP/EEA figures", narrowed_by=OUTLET_TEST
+PENETRATION_ERROR = assumed_error(
+    "penetration", 2.5, "the spread of the EMEP/EEA figures", OUTLET_TEST
 )
 """Their own intervals give 1.75, but the older and the modern venturis lie much further apart."""
 

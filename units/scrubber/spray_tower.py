@@ -14,12 +14,12 @@ from dustflow.units import costing, hazards, symbols
 from dustflow.units.contract import (
     DesignOption,
     Method,
-    ModelError,
     Notes,
     Operation,
     Stream,
     Traits,
 )
+from dustflow.units.model_error import assumed_error, estimated_drop_error
 from dustflow.units.scrubber import physics
 from dustflow.units.scrubber.base import (
     CARRYOVER,
@@ -53,15 +53,9 @@ class SprayTower(Scrubber):
         "coalescence": 0.1,
     }
     theory_errors = (
-        ModelError("cut_size", 1.4, "assumed", "drops of one size", narrowed_by=OUTLET_TEST),
+        assumed_error("cut_size", 1.4, "drops of one size", OUTLET_TEST),
         PENETRATION_ERROR,
-        ModelError(
-            "pressure_drop",
-            1.4,
-            "assumed",
-            "a typical loss in the mist eliminator",
-            narrowed_by="a vendor's `pressure_drop`",
-        ),
+        estimated_drop_error(1.4, "a typical loss in the mist eliminator"),
     )
 
     height: LargeLength | None = Field(None, gt=0, description="Through which the drops fall.")
@@ -190,10 +184,4 @@ class SprayTower(Scrubber):
     def methods(self) -> tuple[Method, ...]:
         source = "Impaction on falling drops, after Calvert; from memory and derived afresh"
         checked = "Against its own derivation and typical figures; no measurement"
-        return self._methods(
-            Method(
-                "Spray tower",
-                source,
-                checked,
-            )
-        )
+        return self._methods(Method("Spray tower", source, checked))

@@ -13,12 +13,12 @@ from dustflow.units import costing, hazards, symbols
 from dustflow.units.contract import (
     DesignOption,
     Method,
-    ModelError,
     Notes,
     Operation,
     Stream,
     Traits,
 )
+from dustflow.units.model_error import assumed_error
 from dustflow.units.scrubber import physics
 from dustflow.units.scrubber.base import (
     CARRYOVER,
@@ -51,14 +51,13 @@ class Venturi(Scrubber):
     theory_keys = ("model", "calvert_factor")
     installed_defaults: ClassVar = {"carryover": CARRYOVER, "spray_spread": 0.3}
     theory_errors = (
-        ModelError("cut_size", 1.25, "assumed", "an estimated drop size", narrowed_by=OUTLET_TEST),
+        assumed_error("cut_size", 1.25, "an estimated drop size", OUTLET_TEST),
         PENETRATION_ERROR,
-        ModelError(
+        assumed_error(
             "pressure_drop",
             1.2,
-            "assumed",
             "the drops' momentum, without friction or recovery",
-            narrowed_by="a vendor's `pressure_drop`, beside the throat's size",
+            "a vendor's `pressure_drop`, beside the throat's size",
         ),
     )
 

@@ -29,7 +29,7 @@ from dustflow.units.contract import (
     Stream,
     Traits,
 )
-from dustflow.units.model_error import VENDOR_PRESSURE_DROP, ModelError
+from dustflow.units.model_error import OUTLET_TEST, VENDOR_PRESSURE_DROP, ModelError, assumed_error
 from dustflow.units.settling_chamber import physics
 
 _MODELS = {"laminar": physics.laminar_penetration, "mixed": physics.mixed_penetration}
@@ -171,16 +171,15 @@ class SettlingChamber(Separator):
         return costing.settling_chamber(prices, self.length, self.width, self.height, self.trays)
 
     def model_errors(self) -> tuple[ModelError, ...]:
-        assumed = partial(
-            ModelError, basis="assumed", narrowed_by="an outlet test, used in `calibrate`"
-        )
-        errors = [assumed("cut_size", 1.25, source="the flow pattern, and the particles' shape")]
+        source = "the flow pattern, and the particles' shape"
+        errors = [assumed_error("cut_size", 1.25, source, OUTLET_TEST)]
         if self.is_installed:
-            errors.append(assumed("penetration", 1.5, source="re-entrainment, with no measurement"))
+            source = "re-entrainment, with no measurement"
+            errors.append(assumed_error("penetration", 1.5, source, OUTLET_TEST))
         if self.pressure_drop is not None:
             return (*errors, VENDOR_PRESSURE_DROP)
         source, reading = "the shape of the transitions", "a reading, as `pressure_drop`"
-        return (*errors, assumed("pressure_drop", 1.3, source=source, narrowed_by=reading))
+        return (*errors, assumed_error("pressure_drop", 1.3, source, reading))
 
     def methods(self) -> tuple[Method, ...]:
         source = "Mass balance on settling spheres, with Cheng's (2009) drag curve"
