@@ -16,6 +16,7 @@ from pathlib import Path
 from typing import Any, Literal
 
 from dustflow.streams.errors import InputError, Problem, suggest
+from dustflow.streams.fields import NumberWithText
 from dustflow.streams.spaced_text import spaced_rows
 from dustflow.streams.text_files import check_limit, decode, file_error, read_bytes
 from dustflow.streams.workbooks import (
@@ -65,16 +66,8 @@ class DecimalMarkError(InputError):
     """A file's numbers can be read with either decimal mark."""
 
 
-class Written(float):
+class Written(NumberWithText):
     """A number whose spelling matters: `12.5%` (the value 12.5), or a name such as `007`."""
-
-    text: str
-
-    @classmethod
-    def of(cls, value: float, text: str) -> "Written":
-        number = cls(value)
-        number.text = text
-        return number
 
 
 def is_percent(cell: Cell) -> bool:
@@ -108,7 +101,7 @@ def number_in(text: str, decimal: Decimal) -> float | None:
     if not math.isfinite(value := float(digits)):
         return None
     is_padded = text[0] == "0" and text[1:2].isdigit()
-    return Written.of(value, text) if is_padded or text[-1] == "%" else value
+    return Written(value, text) if is_padded or text[-1] == "%" else value
 
 
 @dataclass(frozen=True)
@@ -278,7 +271,7 @@ def _read_row(
     unread = map(_UNREAD.__contains__, map(type, row))
     for column, text in compress(enumerate(row), unread):
         if type(text) is Percent:
-            row[column] = Written.of(float(f"{100 * text:.15g}"), f"{100 * text:.15g}%")
+            row[column] = Written(float(f"{100 * text:.15g}"), f"{100 * text:.15g}%")
         elif decimal != "comma" and is_plain(text):
             row[column] = float(text)
             points[column] += 1

@@ -31,10 +31,19 @@ def is_out_of_magnitude(number: Array) -> Mask:
     return (abs(number) > 1e30) | ((abs(number) < 1e-30) & (number != 0))
 
 
-class Typed(float):
-    """An SI number that remembers how it was typed, so that it is written back the same way."""
+class NumberWithText(float):
+    """A number, and how it is written."""
 
     text: str
+
+    def __new__(cls, value: float, text: str = "") -> Self:
+        number = super().__new__(cls, value)
+        number.text = text
+        return number
+
+
+class Typed(NumberWithText):
+    """An SI number that remembers how it was typed, so that it is written back the same way."""
 
 
 @dataclass(frozen=True)
@@ -119,11 +128,7 @@ class SI:
             if number < 0:
                 raise InputError(f"must not be negative, but is {value}")
             return Amount(np.float64(number), unit, text)
-        if not text:
-            return number
-        typed = Typed(number)
-        typed.text = text
-        return typed
+        return Typed(number, text) if text else number
 
     def __get_pydantic_core_schema__(self, source: Any, handler: Any) -> core_schema.CoreSchema:
         if len(self.units) > 1:

@@ -126,10 +126,7 @@ def value_at_site(model: Any, name: str, site: Site) -> Any:
     if parameter(kind, name).unit == ABSOLUTE_PRESSURE and is_gauge(value):
         number, unit = quantities.split_quantity(value.text)
         pressure = quantities.to_si(number, unit, site.unit_for(ABSOLUTE_PRESSURE))
-        if isinstance(pressure, float):
-            pressure = Typed(pressure)
-            pressure.text = value.text
-        return pressure
+        return Typed(pressure, value.text) if isinstance(pressure, float) else pressure
     return value
 
 

@@ -3,12 +3,13 @@
 import math
 from collections.abc import Iterable
 from dataclasses import replace
-from typing import Any, NamedTuple, Self
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from dustflow.presentation.formatter import Formatter, efficiency, printable
 from dustflow.streams.display_units import Quantity, format_number
+from dustflow.streams.fields import NumberWithText
 from dustflow.streams.messages import Message, fill
 
 
@@ -42,15 +43,8 @@ class DisplayTable(NamedTuple):
         ]
 
 
-class FormattedNumber(float):
+class FormattedNumber(NumberWithText):
     """A cell that needs more or fewer digits than most. A spreadsheet takes the number itself."""
-
-    text: str
-
-    def __new__(cls, value: float, text: str = "") -> Self:
-        number = super().__new__(cls, value)
-        number.text = text
-        return number
 
 
 def with_digits(value: float | None, digits: int) -> FormattedNumber | None:
