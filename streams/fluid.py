@@ -8,7 +8,7 @@ from typing import Any, Literal
 import numpy as np
 
 from dustflow.streams import dew_points
-from dustflow.streams.arrays import Array, Mask, anywhere, choose
+from dustflow.streams.arrays import Array, Mask, anywhere, choose, ratio
 from dustflow.streams.display_units import TEMPERATURE, Quantity
 from dustflow.streams.errors import InputError
 from dustflow.streams.notes import Notes
@@ -398,3 +398,11 @@ class Fluid:
             message = "the liquid would boil at {at:.1f} and {pressure:.4g} absolute"
             absolute = Quantity(pressure, ABSOLUTE_PRESSURE)
             notes.warn(boils, message, key="boiling", at=at, pressure=absolute)
+
+
+def dry_fraction(gas: Fluid, substance: str) -> Array:
+    """The mole fraction of a substance in a gas without its water; NaN for any other carrier."""
+    if gas.phase != "gas":
+        return np.nan
+    moles = gas.mole_fractions
+    return ratio(moles.get(substance, 0.0), 1 - moles.get("H2O", 0.0))

@@ -4,7 +4,8 @@ import math
 from collections.abc import Callable
 
 from dustflow.model.sections import Permit
-from dustflow.streams.arrays import Array, choose, ratio
+from dustflow.streams.arrays import Array, choose
+from dustflow.streams.fluid import dry_fraction
 from dustflow.streams.stream import Stream
 
 POLLUTANTS = {
@@ -21,21 +22,13 @@ Basis = Callable[[Stream, Permit], Array]
 """The flow, per second, of what an emission is stated per."""
 
 
-def dry_fraction(stream: Stream, substance: str) -> Array:
-    """The mole fraction of a substance in the dry gas."""
-    if stream.phase != "gas":
-        return math.nan
-    moles = stream.fluid.mole_fractions
-    return ratio(moles.get(substance, 0.0), 1 - moles.get("H2O", 0.0))
-
-
 def _unless_air(departure: Array) -> Array:
     return choose(departure > _LEAST_DEPARTURE_FROM_AIR, departure, math.nan)
 
 
 def flow_at_oxygen(stream: Stream, permit: Permit, oxygen: Array) -> Array:
     """The dry flow (Nm3/s) with as much air added or taken away as leaves this fraction of O2."""
-    used = _unless_air(permit.ambient_oxygen - dry_fraction(stream, "O2"))
+    used = _unless_air(permit.ambient_oxygen - dry_fraction(stream.fluid, "O2"))
     return stream.dry_normal_flow * used / (permit.ambient_oxygen - oxygen)
 
 
@@ -44,7 +37,7 @@ def reference_flow(stream: Stream, permit: Permit) -> Array:
     if permit.reference_oxygen is not None:
         return flow_at_oxygen(stream, permit, permit.reference_oxygen)
     if permit.reference_co2 is not None:
-        carbon = _unless_air(dry_fraction(stream, "CO2"))
+        carbon = _unless_air(dry_fraction(stream.fluid, "CO2"))
         return stream.dry_normal_flow * carbon / permit.reference_co2
     return stream.dry_normal_flow
 

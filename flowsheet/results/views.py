@@ -25,7 +25,7 @@ from dustflow.streams.display_units import (
     DisplayUnit,
 )
 from dustflow.streams.fields import Amount
-from dustflow.streams.fluid import Fluid
+from dustflow.streams.fluid import Fluid, dry_fraction
 from dustflow.streams.parameters import contents, parameter
 from dustflow.streams.quantities import ABSOLUTE_PRESSURE, YEAR
 from dustflow.units.contract import Unit
@@ -158,7 +158,7 @@ def _solids_per(flow: str) -> Callable[["StreamResult"], Array]:
 
 
 def _in_dry_gas(substance: str) -> Callable[["StreamResult"], Array]:
-    return lambda view: emissions.dry_fraction(view.subject, substance)
+    return lambda view: dry_fraction(view.subject.fluid, substance)
 
 
 def _at_its_pressure(method: Callable[[Fluid, Array], Array]) -> Callable[["StreamResult"], Array]:

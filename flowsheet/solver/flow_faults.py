@@ -27,10 +27,6 @@ def _route_drops(links: Links, solution: Solution, splitter: str) -> dict[str, A
     return {key: sum(solution.operations[u].pressure_drop for u in route) for key, route in routes}
 
 
-def _flowing(solution: Solution, splitter: str, outlet: str) -> Mask:
-    return solution.streams[f"{splitter}.{outlet}"].fluid_flow > 0
-
-
 def indifferent_splitters(links: Links, solution: Solution) -> dict[str, Mask]:
     """After a first pass at an uneven split: where the branches lose the same pressure anyway."""
     found = {}
@@ -48,7 +44,7 @@ def check_splitters(links: Links, solution: Solution, indifferent: Mapping[str, 
         notes = solution.operations[splitter].notes
         if any(not held.isdisjoint(route) for route in routes.values()):
             continue
-        flowing = {outlet: _flowing(solution, splitter, outlet) for outlet in routes}
+        flowing = {key: solution.streams[f"{splitter}.{key}"].fluid_flow > 0 for key in routes}
         message = "the branches lose the same pressure at any split, so give `fractions`"
         notes.refuse(indifferent[splitter], message, key="balance")
         message = "the branch '{outlet}' loses no pressure, so it would take the whole flow"

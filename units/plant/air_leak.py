@@ -8,7 +8,14 @@ from pydantic import Field
 from dustflow.streams.arrays import Array
 from dustflow.streams.display_units import PERCENT, DisplayUnit, Quantity
 from dustflow.streams.fields import SI, Amount, Area, Fraction, Pressure, Temperature
-from dustflow.streams.fluid import DRY_AIR, ROOM_TEMPERATURE, Fluid, mass_fractions, pure
+from dustflow.streams.fluid import (
+    DRY_AIR,
+    ROOM_TEMPERATURE,
+    Fluid,
+    dry_fraction,
+    mass_fractions,
+    pure,
+)
 from dustflow.streams.mixing import mix
 from dustflow.streams.vocabulary import ATMOSPHERE
 from dustflow.units import costing, symbols
@@ -113,7 +120,7 @@ class AirLeak(Unit):
             )
             return orifice_flow(self.area, ambient - feed.pressure, density)
         assert self.outlet_oxygen is not None
-        before = _dry_oxygen(feed.fluid)
+        before = dry_fraction(feed.fluid, "O2")
         message = "the gas already holds {oxygen:.3g} oxygen (dry), and air can only add to it"
         richer = before > self.outlet_oxygen + 1e-12
         notes.refuse(richer, message, key="outlet_oxygen", oxygen=Quantity(before, PERCENT))
@@ -136,7 +143,7 @@ class AirLeak(Unit):
         details = {
             "air_flow": (flow, "kg/s"),
             "fraction": (lambda: leak.normal_flow / feed.normal_flow, _DILUTION),
-            "outlet_oxygen": (lambda: _dry_oxygen(outlet.fluid), PERCENT),
+            "outlet_oxygen": (lambda: dry_fraction(outlet.fluid, "O2"), PERCENT),
             "outlet_temperature": (outlet.temperature, "K"),
         }
         return Outcome({"out": outlet}, details=details, fluid_added=flow)
@@ -153,9 +160,3 @@ class AirLeak(Unit):
     def methods(self) -> tuple[Method, ...]:
         source = "Species and heat balances; a sharp-edged orifice for `area`"
         return (Method("Air in-leakage", source, "Against closed forms"),)
-
-
-def _dry_oxygen(gas: Fluid) -> Array:
-    """The mole fraction of oxygen, on a dry basis."""
-    moles = gas.mole_fractions
-    return moles.get("O2", 0.0) / (np.float64(1) - moles.get("H2O", 0.0))

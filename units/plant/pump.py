@@ -1,8 +1,8 @@
 """A pump for a liquid or slurry."""
 
-from typing import Annotated, Literal, Self
+from typing import Annotated, Literal
 
-from pydantic import Field, model_validator
+from pydantic import Field
 
 from dustflow.streams.arrays import Array
 from dustflow.streams.display_units import (
@@ -12,7 +12,7 @@ from dustflow.streams.display_units import (
     SHAFT_POWER,
     DisplayUnit,
 )
-from dustflow.streams.fields import SI, Amount, Fraction, HighPressure, LargeLength, input_error
+from dustflow.streams.fields import SI, Amount, Fraction, HighPressure, LargeLength
 from dustflow.streams.particles import GRAVITY
 from dustflow.units import costing, symbols
 from dustflow.units.contract import Method, Notes, Operation, Outcome, Stream, Traits
@@ -47,11 +47,10 @@ class Pump(FluidMover):
         0.65, gt=0, le=1, description="Hydraulic over shaft power, on this slurry (assumed)."
     )
 
-    @model_validator(mode="after")
-    def _check_duty(self) -> Self:
-        if self.curve is None and self._duty_key() is None:
-            raise input_error("", "needs one of: pressure_rise, outlet_pressure, head, flow, curve")
-        return self
+    def check(self, notes: Notes) -> None:
+        message = "needs one of: pressure_rise, outlet_pressure, head, flow, curve"
+        notes.refuse(self.curve is None and self._duty_key() is None, message)
+        super().check(notes)
 
     def duty(self, feed: Stream) -> tuple[Array, Array]:
         flow = _slurry_flow(feed)
