@@ -29,13 +29,10 @@ __all__ = [
     "Details",
     "FlowBehaviour",
     "Method",
-    "ModelError",
-    "Notes",
     "Operation",
     "Outcome",
     "Separator",
     "Split",
-    "Stream",
     "Traits",
     "Unit",
 ]

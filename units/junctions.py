@@ -9,8 +9,10 @@ from pydantic import Field, model_validator
 from dustflow.streams.arrays import Array, anywhere, ratio
 from dustflow.streams.errors import suggest
 from dustflow.streams.fields import Number, input_error
+from dustflow.streams.notes import Notes
+from dustflow.streams.stream import Stream
 from dustflow.units import costing, symbols
-from dustflow.units.contract import Notes, Operation, Separator, Split, Stream, Traits
+from dustflow.units.contract import Operation, Separator, Split, Traits
 from dustflow.units.model_error import ModelError
 
 SplitFraction = Annotated[Number, Field(ge=0, le=1)]

@@ -16,6 +16,8 @@ from dustflow.streams.display_units import (
 )
 from dustflow.streams.fields import Amount
 from dustflow.streams.fluid import pure
+from dustflow.streams.notes import Notes
+from dustflow.streams.stream import Stream
 from dustflow.streams.vocabulary import ATMOSPHERE
 from dustflow.units import hazards
 from dustflow.units.bag_filter import catalogue, installed, physics
@@ -26,11 +28,16 @@ from dustflow.units.bag_filter.cleaned_parameters import (
     CleanedFilterParameters,
 )
 from dustflow.units.bag_filter.cycle import Cycle, cleaning_cycle
-from dustflow.units.contract import Details, Method, ModelError, Notes, Operation, Stream, Traits
+from dustflow.units.contract import Details, Method, Operation, Traits
 from dustflow.units.design_option import DEW_POINT_MARGIN, WARM_GAS
 from dustflow.units.fibrous_filter.cake import Cake, dust_cake
 from dustflow.units.grade_curve import VENDOR_CURVE_METHOD
-from dustflow.units.model_error import VENDOR_COLLECTION, VENDOR_PRESSURE_DROP, assumed_error
+from dustflow.units.model_error import (
+    VENDOR_COLLECTION,
+    VENDOR_PRESSURE_DROP,
+    ModelError,
+    assumed_error,
+)
 
 TRAITS = Traits(
     plot_penetration=True,

@@ -16,9 +16,10 @@ from dustflow.streams.fields import (
     Temperature,
     VolumeFlow,
 )
+from dustflow.streams.notes import Notes
 from dustflow.streams.stream import Stream
 from dustflow.units.bag_filter.catalogue import CleaningDefaults, Surface
-from dustflow.units.contract import Notes, Separator
+from dustflow.units.contract import Separator
 from dustflow.units.grade_curve import GradeCurve
 
 MINUTES = DisplayUnit("s", "min")

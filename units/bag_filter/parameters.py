@@ -14,10 +14,10 @@ from dustflow.streams.fields import (
     SmallLength,
     Velocity,
 )
+from dustflow.streams.notes import Notes
 from dustflow.units.bag_filter import catalogue, physics
 from dustflow.units.bag_filter.catalogue import Cleaning, Cloth, Fabric
 from dustflow.units.bag_filter.cleaned_parameters import MINUTES, CleanedFilterParameters
-from dustflow.units.contract import Notes
 
 _PULSE_JET_KEYS = ("pulse_pressure", "bag_pitch", "max_can_velocity")
 # Assumed: the drag of bags halfway through their life, over that of bags just run in.

@@ -8,6 +8,8 @@ import numpy as np
 
 from dustflow.streams.arrays import Array, anywhere, choose
 from dustflow.streams.display_units import LOW_VELOCITY, TEMPERATURE
+from dustflow.streams.notes import Notes
+from dustflow.streams.stream import Stream
 from dustflow.units import costing, symbols
 from dustflow.units.bag_filter import catalogue, physics
 from dustflow.units.bag_filter.cleaned_filter import (
@@ -20,18 +22,10 @@ from dustflow.units.bag_filter.cleaned_filter import (
 )
 from dustflow.units.bag_filter.cycle import Cycle
 from dustflow.units.bag_filter.parameters import BagFilterParameters
-from dustflow.units.contract import (
-    DesignOption,
-    Details,
-    Method,
-    ModelError,
-    Notes,
-    Operation,
-    Split,
-    Stream,
-)
+from dustflow.units.contract import DesignOption, Details, Method, Operation, Split
 from dustflow.units.costing.filters import fabric_price_factor
 from dustflow.units.design_option import DEW_POINT_MARGIN
+from dustflow.units.model_error import ModelError
 
 # Assumed for new cloth: the fraction that a cleaning strips, and a membrane's penetration.
 _STRIPPED, _MEMBRANE = 0.5, 0.05

@@ -10,11 +10,13 @@ from pydantic import Field, field_validator
 from dustflow.streams.arrays import Array, choose, total
 from dustflow.streams.display_units import CONCENTRATION, LOW_VELOCITY, TEMPERATURE
 from dustflow.streams.fields import SI, Area, LowVelocity
+from dustflow.streams.notes import Notes
+from dustflow.streams.stream import Stream
 from dustflow.units import costing, symbols
 from dustflow.units.bag_filter import catalogue, physics
 from dustflow.units.bag_filter.catalogue import CleaningDefaults, Surface
 from dustflow.units.bag_filter.cleaned_filter import TRAITS, CleanedFilter, mass_median
-from dustflow.units.contract import DesignOption, Notes, Operation, Split, Stream
+from dustflow.units.contract import DesignOption, Operation, Split
 from dustflow.units.design_option import DEW_POINT_MARGIN
 
 MediaKind = Literal["cellulose", "nanofibre", "spunbond", "membrane"]

@@ -24,9 +24,11 @@ from dustflow.streams.fields import (
     RotationSpeed,
     SmallLength,
 )
+from dustflow.streams.notes import Notes
+from dustflow.streams.stream import Stream
 from dustflow.units import costing, symbols
 from dustflow.units.centrifuge import physics
-from dustflow.units.contract import Method, Notes, Operation, Separator, Split, Stream, Traits
+from dustflow.units.contract import Method, Operation, Separator, Split, Traits
 from dustflow.units.model_error import VENDOR_PRESSURE_DROP, ModelError, assumed_error
 
 _MODELS = {"laminar": physics.laminar_penetration, "mixed": physics.mixed_penetration}

@@ -17,9 +17,11 @@ from dustflow.streams.fields import (
     PressureDifference,
     describe,
 )
+from dustflow.streams.notes import Notes
+from dustflow.streams.stream import Stream
 from dustflow.units import symbols
 from dustflow.units.classifier.curves import CURVES, Partition, with_bypass
-from dustflow.units.contract import Details, Method, Notes, Separator, Split, Stream, Traits
+from dustflow.units.contract import Details, Method, Separator, Split, Traits
 from dustflow.units.grade_curve import VENDOR_CURVE_METHOD, GradeCurve
 from dustflow.units.model_error import (
     VENDOR_COLLECTION,

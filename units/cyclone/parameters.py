@@ -20,8 +20,9 @@ from dustflow.streams.fields import (
     Velocity,
     input_error,
 )
+from dustflow.streams.notes import Notes
 from dustflow.units import hazards, symbols
-from dustflow.units.contract import Notes, Separator, Traits
+from dustflow.units.contract import Separator, Traits
 from dustflow.units.cyclone import geometry as shapes
 from dustflow.units.cyclone.body import Body, Entry
 from dustflow.units.cyclone.geometry import FAMILIES, Family, Geometry, Vanes

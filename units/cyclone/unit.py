@@ -8,8 +8,10 @@ import numpy as np
 from dustflow.streams.arrays import Array, anywhere, choose, find_root
 from dustflow.streams.display_units import PERCENT, SMALL_LENGTH, Quantity
 from dustflow.streams.fields import input_error
+from dustflow.streams.notes import Notes
+from dustflow.streams.stream import Stream
 from dustflow.units import costing
-from dustflow.units.contract import DesignOption, Method, Notes, Operation, Split, Stream
+from dustflow.units.contract import DesignOption, Method, Operation, Split
 from dustflow.units.cyclone import installed, sizing
 from dustflow.units.cyclone.body import Body
 from dustflow.units.cyclone.classical import saltation_ratio

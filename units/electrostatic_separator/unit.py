@@ -28,19 +28,11 @@ from dustflow.streams.fields import (
 from dustflow.streams.fluid import ROOM_TEMPERATURE
 from dustflow.streams.notes import Notes, default_note
 from dustflow.streams.particles import GRAVITY
+from dustflow.streams.stream import Stream
 from dustflow.units import costing, symbols
-from dustflow.units.contract import (
-    Details,
-    Method,
-    ModelError,
-    Operation,
-    Separator,
-    Split,
-    Stream,
-    Traits,
-)
+from dustflow.units.contract import Details, Method, Operation, Separator, Split, Traits
 from dustflow.units.electrostatic_separator import physics
-from dustflow.units.model_error import VENDOR_COLLECTION, assumed_error
+from dustflow.units.model_error import VENDOR_COLLECTION, ModelError, assumed_error
 from dustflow.units.precipitator.corona import FIELD_STRENGTH, Corona
 from dustflow.units.precipitator.physics import field_charging_rate, polarisation
 

@@ -19,7 +19,8 @@ from dustflow.streams.fields import (
     Temperature,
     input_error,
 )
-from dustflow.units.contract import Notes, Separator
+from dustflow.streams.notes import Notes
+from dustflow.units.contract import Separator
 from dustflow.units.fibrous_filter import grades
 from dustflow.units.fibrous_filter.physics import Media
 from dustflow.units.grade_curve import GradeCurve

@@ -22,22 +22,19 @@ from dustflow.streams.notes import Notes
 from dustflow.streams.particles import ROOM_AIR_FREE_PATH
 from dustflow.streams.stream import Stream
 from dustflow.units import costing, hazards, symbols
-from dustflow.units.contract import (
-    DesignOption,
-    Details,
-    Method,
-    ModelError,
-    Operation,
-    Split,
-    Traits,
-)
+from dustflow.units.contract import DesignOption, Details, Method, Operation, Split, Traits
 from dustflow.units.design_option import DEW_POINT_MARGIN
 from dustflow.units.fibrous_filter import grades, physics
 from dustflow.units.fibrous_filter.cake import dust_cake
 from dustflow.units.fibrous_filter.parameters import FilterParameters
 from dustflow.units.fibrous_filter.physics import Aerosol, Media
 from dustflow.units.grade_curve import VENDOR_CURVE_METHOD
-from dustflow.units.model_error import VENDOR_COLLECTION, VENDOR_PRESSURE_DROP, assumed_error
+from dustflow.units.model_error import (
+    VENDOR_COLLECTION,
+    VENDOR_PRESSURE_DROP,
+    ModelError,
+    assumed_error,
+)
 
 _ORDINARY_FRAME_LIMIT = 343.15
 _TRAITS = Traits(

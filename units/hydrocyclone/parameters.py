@@ -14,8 +14,9 @@ from dustflow.streams.fields import (
     Percent,
     SmallLength,
 )
+from dustflow.streams.notes import Notes
 from dustflow.units import symbols
-from dustflow.units.contract import Notes, Separator, Traits
+from dustflow.units.contract import Separator, Traits
 from dustflow.units.hydrocyclone.physics import FAMILIES, PROPORTIONS, Dimensions
 
 SHAPE_KEYS = ("inlet_diameter", "overflow_diameter", "free_vortex_height")

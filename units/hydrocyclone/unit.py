@@ -13,8 +13,10 @@ from dustflow.streams.display_units import (
     PERCENT,
     SMALL_LENGTH,
 )
+from dustflow.streams.notes import Notes
+from dustflow.streams.stream import Stream
 from dustflow.units import costing
-from dustflow.units.contract import Details, Method, Notes, Operation, Split, Stream
+from dustflow.units.contract import Details, Method, Operation, Split
 from dustflow.units.hydrocyclone import sizing, validity
 from dustflow.units.hydrocyclone.parameters import SHAPE_KEYS, HydrocycloneParameters
 from dustflow.units.hydrocyclone.performance import Performance, Slurry

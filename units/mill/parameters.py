@@ -6,7 +6,8 @@ from pydantic import Field
 
 from dustflow.streams.display_units import SPECIFIC_ENERGY, DisplayUnit
 from dustflow.streams.fields import SI, Count, Fraction, Model, Number, ParticleSize, Power, Time
-from dustflow.units.contract import Notes, Unit
+from dustflow.streams.notes import Notes
+from dustflow.units.contract import Unit
 
 WorkIndex = Annotated[float, SI(SPECIFIC_ENERGY), Field(gt=0)]
 _BOND_KEYS = ("work_index", "work_indices", "rosin_rammler_n")

@@ -7,8 +7,10 @@ import numpy as np
 
 from dustflow.streams.arrays import Array, choose, find_root, ratio
 from dustflow.streams.display_units import PARTICLE_SIZE, SPECIFIC_ENERGY, Quantity
+from dustflow.streams.notes import Notes
+from dustflow.streams.stream import Stream
 from dustflow.units import costing, symbols
-from dustflow.units.contract import Details, Method, Notes, Operation, Outcome, Stream, Traits
+from dustflow.units.contract import Details, Method, Operation, Outcome, Traits
 from dustflow.units.mill import bond, population_balance
 from dustflow.units.mill.parameters import MillParameters
 from dustflow.units.model_error import ModelError, assumed_error

@@ -17,9 +17,11 @@ from dustflow.streams.fluid import (
     pure,
 )
 from dustflow.streams.mixing import mix
+from dustflow.streams.notes import Notes
+from dustflow.streams.stream import Stream
 from dustflow.streams.vocabulary import ATMOSPHERE
 from dustflow.units import costing, symbols
-from dustflow.units.contract import Method, Notes, Operation, Outcome, Stream, Traits, Unit
+from dustflow.units.contract import Method, Operation, Outcome, Traits, Unit
 from dustflow.units.model_error import ModelError, assumed_error
 
 # Not `PERCENT`, which is for a part of a whole: dilution air may exceed the gas.

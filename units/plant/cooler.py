@@ -11,20 +11,17 @@ from dustflow.streams.display_units import HEAT_FLOW, Quantity
 from dustflow.streams.fields import SI, Area, PressureDifference, Temperature
 from dustflow.streams.fluid import ROOM_TEMPERATURE, Fluid, pure
 from dustflow.streams.mixing import mix
+from dustflow.streams.notes import Notes
+from dustflow.streams.stream import Stream
 from dustflow.units import costing, hazards, symbols
-from dustflow.units.contract import (
-    DesignOption,
-    Method,
-    ModelError,
-    Notes,
-    Operation,
-    Outcome,
-    Stream,
-    Traits,
-    Unit,
-)
+from dustflow.units.contract import DesignOption, Method, Operation, Outcome, Traits, Unit
 from dustflow.units.design_option import DEW_POINT_MARGIN
-from dustflow.units.model_error import VENDOR_PRESSURE_DROP, assumed_error, estimated_drop_error
+from dustflow.units.model_error import (
+    VENDOR_PRESSURE_DROP,
+    ModelError,
+    assumed_error,
+    estimated_drop_error,
+)
 from dustflow.units.plant import heat
 
 _PRESSURE_DROP_ERROR = estimated_drop_error(1.6, "a typical loss")

@@ -8,18 +8,11 @@ from pydantic import BeforeValidator, Field
 from dustflow.streams.arrays import Array, Mask, choose
 from dustflow.streams.display_units import PERCENT, Quantity
 from dustflow.streams.fields import Count, Fraction, Length, Number
+from dustflow.streams.notes import Notes
+from dustflow.streams.stream import Stream
 from dustflow.units import costing, symbols
-from dustflow.units.contract import (
-    FlowBehaviour,
-    Method,
-    ModelError,
-    Notes,
-    Operation,
-    Outcome,
-    Stream,
-    Traits,
-)
-from dustflow.units.model_error import assumed_error
+from dustflow.units.contract import FlowBehaviour, Method, Operation, Outcome, Traits
+from dustflow.units.model_error import ModelError, assumed_error
 from dustflow.units.plant import losses
 from dustflow.units.plant.flow_target import FlowTargetUnit
 

@@ -23,18 +23,11 @@ from dustflow.streams.fields import (
     Velocity,
 )
 from dustflow.streams.fluid import DRY_AIR, ROOM_TEMPERATURE, Fluid, mass_fractions
+from dustflow.streams.notes import Notes
 from dustflow.streams.particles import GRAVITY
+from dustflow.streams.stream import Stream
 from dustflow.units import costing, symbols
-from dustflow.units.contract import (
-    FlowBehaviour,
-    Method,
-    Notes,
-    Operation,
-    Outcome,
-    Stream,
-    Traits,
-    Unit,
-)
+from dustflow.units.contract import FlowBehaviour, Method, Operation, Outcome, Traits, Unit
 from dustflow.units.model_error import UNDECLARED_PRESSURE_DROP, VENDOR_PRESSURE_DROP, ModelError
 from dustflow.units.plant import heat, losses
 

@@ -6,7 +6,8 @@ from pydantic import Field, PrivateAttr
 
 from dustflow.streams.arrays import Array
 from dustflow.streams.fields import SI, Amount, input_error
-from dustflow.units.contract import Notes, Unit
+from dustflow.streams.notes import Notes
+from dustflow.units.contract import Unit
 
 
 class FlowTargetUnit(Unit):

@@ -7,19 +7,11 @@ from pydantic import Field
 
 from dustflow.streams.arrays import Array
 from dustflow.streams.fields import Area, Length, Number
+from dustflow.streams.notes import Notes
+from dustflow.streams.stream import Stream
 from dustflow.units import costing, symbols
-from dustflow.units.contract import (
-    FlowBehaviour,
-    Method,
-    ModelError,
-    Notes,
-    Operation,
-    Outcome,
-    Stream,
-    Traits,
-    Unit,
-)
-from dustflow.units.model_error import assumed_error
+from dustflow.units.contract import FlowBehaviour, Method, Operation, Outcome, Traits, Unit
+from dustflow.units.model_error import ModelError, assumed_error
 from dustflow.units.plant.losses import USUAL_VELOCITY, velocity_pressure
 
 Kind = Literal[

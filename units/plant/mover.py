@@ -10,9 +10,11 @@ from pydantic import Field
 from dustflow.streams.arrays import Array, choose, find_root, ratio
 from dustflow.streams.display_units import PERCENT, Quantity
 from dustflow.streams.fields import Fraction, Number, Pressure, PressureDifference, RotationSpeed
+from dustflow.streams.notes import Notes
 from dustflow.streams.quantities import ABSOLUTE_PRESSURE
-from dustflow.units.contract import Details, FlowBehaviour, ModelError, Notes, Operation, Stream
-from dustflow.units.model_error import assumed_error
+from dustflow.streams.stream import Stream
+from dustflow.units.contract import Details, FlowBehaviour, Operation
+from dustflow.units.model_error import ModelError, assumed_error
 from dustflow.units.plant.curve import Curve
 from dustflow.units.plant.flow_target import FlowTargetUnit
 

@@ -13,9 +13,11 @@ from dustflow.streams.display_units import (
     DisplayUnit,
 )
 from dustflow.streams.fields import SI, Amount, Fraction, HighPressure, LargeLength
+from dustflow.streams.notes import Notes
 from dustflow.streams.particles import GRAVITY
+from dustflow.streams.stream import Stream
 from dustflow.units import costing, symbols
-from dustflow.units.contract import Method, Notes, Operation, Outcome, Stream, Traits
+from dustflow.units.contract import Method, Operation, Outcome, Traits
 from dustflow.units.plant.curve import PumpCurve
 from dustflow.units.plant.mover import FluidMover
 

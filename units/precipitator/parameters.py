@@ -19,7 +19,8 @@ from dustflow.streams.fields import (
     Velocity,
     Voltage,
 )
-from dustflow.units.contract import Notes, Separator
+from dustflow.streams.notes import Notes
+from dustflow.units.contract import Separator
 from dustflow.units.grade_curve import GradeCurve
 from dustflow.units.precipitator.corona import FIELD_STRENGTH
 

@@ -25,18 +25,11 @@ from dustflow.streams.display_units import (
     DisplayUnit,
     Quantity,
 )
+from dustflow.streams.notes import Notes
 from dustflow.streams.quantities import ABSOLUTE_PRESSURE
+from dustflow.streams.stream import Stream
 from dustflow.units import costing, hazards, symbols
-from dustflow.units.contract import (
-    DesignOption,
-    Details,
-    Method,
-    Notes,
-    Operation,
-    Split,
-    Stream,
-    Traits,
-)
+from dustflow.units.contract import DesignOption, Details, Method, Operation, Split, Traits
 from dustflow.units.costing.precipitators import field_price_factor
 from dustflow.units.design_option import DEW_POINT_MARGIN
 from dustflow.units.maldistribution import stage_penetration

@@ -18,16 +18,11 @@ from dustflow.streams.fields import (
     Velocity,
     Voltage,
 )
+from dustflow.streams.notes import Notes
+from dustflow.streams.stream import Stream
 from dustflow.units import costing, hazards, symbols
-from dustflow.units.contract import (
-    DesignOption,
-    Method,
-    ModelError,
-    Notes,
-    Operation,
-    Stream,
-    Traits,
-)
+from dustflow.units.contract import DesignOption, Method, Operation, Traits
+from dustflow.units.model_error import ModelError
 from dustflow.units.precipitator import evidence
 from dustflow.units.precipitator.corona import FIELD_STRENGTH
 from dustflow.units.precipitator.parameters import MAX_FIELDS

@@ -29,20 +29,18 @@ from dustflow.streams.fields import (
     input_error,
 )
 from dustflow.streams.fluid import pure
+from dustflow.streams.notes import Notes
 from dustflow.streams.species import canonical, species
+from dustflow.streams.stream import Stream
 from dustflow.units import costing, symbols
-from dustflow.units.contract import (
-    Method,
-    ModelError,
-    Notes,
-    Operation,
-    Outcome,
-    Stream,
-    Traits,
-    Unit,
-)
+from dustflow.units.contract import Method, Operation, Outcome, Traits, Unit
 from dustflow.units.fibrous_filter.unit import MAX_DUST_LOAD, life_for_costing
-from dustflow.units.model_error import VENDOR_PRESSURE_DROP, assumed_error, estimated_drop_error
+from dustflow.units.model_error import (
+    VENDOR_PRESSURE_DROP,
+    ModelError,
+    assumed_error,
+    estimated_drop_error,
+)
 from dustflow.units.purifier import adsorption
 
 

@@ -18,18 +18,16 @@ from dustflow.streams.fields import (
     PressureDifference,
     input_error,
 )
+from dustflow.streams.notes import Notes
+from dustflow.streams.stream import Stream
 from dustflow.units import costing, symbols
-from dustflow.units.contract import (
-    Method,
+from dustflow.units.contract import Method, Operation, Outcome, Traits, Unit
+from dustflow.units.model_error import (
+    VENDOR_PRESSURE_DROP,
     ModelError,
-    Notes,
-    Operation,
-    Outcome,
-    Stream,
-    Traits,
-    Unit,
+    assumed_error,
+    estimated_drop_error,
 )
-from dustflow.units.model_error import VENDOR_PRESSURE_DROP, assumed_error, estimated_drop_error
 
 _DOSE = DisplayUnit("J/m2", "J/m2", "mJ/cm2")
 Dose = Annotated[float, SI(_DOSE)]

@@ -28,8 +28,10 @@ from dustflow.streams.fields import (
     Temperature,
 )
 from dustflow.streams.fluid import ROOM_TEMPERATURE
+from dustflow.streams.notes import Notes
+from dustflow.streams.stream import Stream
 from dustflow.streams.vocabulary import ATMOSPHERE
-from dustflow.units.contract import Details, Method, Notes, Operation, Outcome, Stream, Unit
+from dustflow.units.contract import Details, Method, Operation, Outcome, Unit
 from dustflow.units.grade_curve import VENDOR_CURVE_METHOD, GradeCurve
 from dustflow.units.maldistribution import uneven_transfer_units
 from dustflow.units.model_error import (

@@ -10,15 +10,10 @@ from dustflow.streams import particles
 from dustflow.streams.arrays import Array, anywhere, choose, find_root
 from dustflow.streams.display_units import LARGE_LENGTH, PERCENT, Quantity
 from dustflow.streams.fields import Fraction, LargeLength, Number, ParticleSize, Velocity
+from dustflow.streams.notes import Notes
+from dustflow.streams.stream import Stream
 from dustflow.units import costing, hazards, symbols
-from dustflow.units.contract import (
-    DesignOption,
-    Method,
-    Notes,
-    Operation,
-    Stream,
-    Traits,
-)
+from dustflow.units.contract import DesignOption, Method, Operation, Traits
 from dustflow.units.model_error import assumed_error, estimated_drop_error
 from dustflow.units.scrubber import physics
 from dustflow.units.scrubber.base import (

@@ -9,15 +9,10 @@ from pydantic import Field
 from dustflow.streams.arrays import Array, find_root
 from dustflow.streams.display_units import PARTICLE_SIZE, Quantity
 from dustflow.streams.fields import Fraction, Length, Number, PressureDifference, Velocity
+from dustflow.streams.notes import Notes
+from dustflow.streams.stream import Stream
 from dustflow.units import costing, hazards, symbols
-from dustflow.units.contract import (
-    DesignOption,
-    Method,
-    Notes,
-    Operation,
-    Stream,
-    Traits,
-)
+from dustflow.units.contract import DesignOption, Method, Operation, Traits
 from dustflow.units.model_error import assumed_error
 from dustflow.units.scrubber import physics
 from dustflow.units.scrubber.base import (

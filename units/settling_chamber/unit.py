@@ -18,17 +18,10 @@ from dustflow.streams.fields import (
     PressureDifference,
     Velocity,
 )
+from dustflow.streams.notes import Notes
+from dustflow.streams.stream import Stream
 from dustflow.units import costing, hazards, symbols
-from dustflow.units.contract import (
-    DesignOption,
-    Method,
-    Notes,
-    Operation,
-    Separator,
-    Split,
-    Stream,
-    Traits,
-)
+from dustflow.units.contract import DesignOption, Method, Operation, Separator, Split, Traits
 from dustflow.units.model_error import OUTLET_TEST, VENDOR_PRESSURE_DROP, ModelError, assumed_error
 from dustflow.units.settling_chamber import physics
 
