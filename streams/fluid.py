@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from functools import cached_property, reduce
+from functools import cache, cached_property, reduce
 from typing import Any, Literal
 
 import numpy as np
@@ -21,10 +21,13 @@ Phase = Literal["gas", "liquid", "dry"]
 ROOM_TEMPERATURE = 293.15
 DRY_AIR = {"N2": 0.7808, "O2": 0.2095, "Ar": 0.0093, "CO2": 0.0004}
 NORMAL_MOLAR_VOLUME = GAS_CONSTANT * NORMAL_TEMPERATURE / ATMOSPHERE
-_GAUSS = [
-    (float(x + 1) / 2, float(w) / 2)
-    for x, w in zip(*np.polynomial.legendre.leggauss(4), strict=True)
-]
+
+
+@cache
+def _gauss_points() -> list[tuple[float, float]]:
+    """Positions from 0 to 1, and their weights."""
+    points = zip(*np.polynomial.legendre.leggauss(4), strict=True)
+    return [(float(x + 1) / 2, float(w) / 2) for x, w in points]
 
 
 def pure(name: str, key: str) -> PropertyFit:
@@ -288,7 +291,7 @@ class Fluid:
             In J/(kg K): the change in enthalpy over that in temperature.
         """
         span = other_temperature - self.temperature
-        return sum(w * self.heat_capacity(self.temperature + x * span) for x, w in _GAUSS)
+        return sum(w * self.heat_capacity(self.temperature + x * span) for x, w in _gauss_points())
 
     def dew_point(self, pressure: Array, vapour: str = "H2O") -> Array:
         """Dew point of the water in a gas, or of another vapour, condensing as a pure liquid.

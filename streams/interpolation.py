@@ -5,7 +5,6 @@ from collections.abc import Callable
 from functools import cache
 
 import numpy as np
-from numpy.polynomial import chebyshev
 
 from dustflow.streams.arrays import Array
 
@@ -61,5 +60,6 @@ def curve_by_case(
 @cache
 def _nodes(count: int) -> tuple[Array, Array]:
     """Chebyshev's nodes, and the matrix that turns values at them into coefficients."""
+    chebyshev = np.polynomial.chebyshev  # numpy loads it on first use
     nodes = chebyshev.chebpts1(count)
     return nodes, np.linalg.inv(chebyshev.chebvander(nodes, count - 1))

@@ -34,7 +34,8 @@ class BaseUnit(SitedModel):
     inlet: Names = Field((), description="The stream it takes, or a list to be mixed.")
     performance: Performance | None = Field(None, description="In place of the flowsheet's.")
     result_factors: ResultFactors = Field(
-        ResultFactors(), description="Factors on its results, as a calibration finds them."
+        ResultFactors.model_construct(),
+        description="Factors on its results, as a calibration finds them.",
     )
     model_error: dict[str, Annotated[Number, Field(ge=1, le=10)]] = Field(
         {}, description="Your own geometric standard deviation of a result; 1 is exact."

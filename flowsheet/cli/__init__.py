@@ -2,6 +2,7 @@
 
 import gc
 import sys
+from copy import copy
 from importlib import import_module
 from typing import Annotated
 
@@ -77,7 +78,16 @@ def _import_engine(command: str) -> None:
             import_module("dustflow.sheet.loader")
     finally:
         gc.freeze()
+        gc.set_threshold(50_000)  # the units' own modules are still to be imported
         gc.enable()
+
+
+def _only(command: str) -> typer.Typer:
+    """The app with just this command, if it has it, as typer builds them all before it runs one."""
+    one = copy(app)
+    named = [c for c in app.registered_commands if c.callback and c.callback.__name__ == command]
+    one.registered_commands = named or app.registered_commands
+    return one
 
 
 def main() -> None:
@@ -88,7 +98,7 @@ def main() -> None:
     try:
         if len(sys.argv) > 2 and {"--help", "-h"}.isdisjoint(sys.argv):
             _import_engine(sys.argv[1])
-        app(prog_name="dustflow")
+        _only("".join(sys.argv[1:2]))(prog_name="dustflow")
     except Exception as error:
         common.report_failure(error)
         sys.exit(common.FAILED)

@@ -10,7 +10,8 @@ from dustflow.results.evaluate import evaluate
 from dustflow.results.sizes import as_built
 from dustflow.solver.solution import Solution
 from dustflow.streams.arrays import Array
-from dustflow.units.plant.mover import FluidMover
+from dustflow.units.operation import Operation
+from dustflow.units.registry import is_type
 
 STEPS = 5
 
@@ -87,11 +88,11 @@ def _ageing(solution: Solution, name: str, new: Array, final: Array) -> FilterAg
     def columns(key: str, streams: tuple[str, ...] | list[str]) -> dict[str, list[float]]:
         return {stream: table[f"streams.{stream}.{key}"].tolist() for stream in streams}
 
-    units = (solution.operations[other].unit for other in drawn_units(solution))
+    runs: list[Operation] = [solution.operations[other] for other in drawn_units(solution)]
     return FilterAgeing(
         unit=name,
         final_pressure_drop=float(final),
-        has_curves=all(unit.curve for unit in units if isinstance(unit, FluidMover)),
+        has_curves=all(run.unit.curve for run in runs if is_type(run.unit, "fan", "pump")),
         pressure_drop=table[drop].tolist(),
         flow=np.sum(list(columns("volume_flow", inlets).values()), axis=0).tolist(),
         feed_flows=columns("volume_flow", feeds),
@@ -105,8 +106,7 @@ def system_curve(solution: Solution, name: str, highest: float) -> tuple[Array, 
 
     Every other unit stays as it is. Rises at which there is no operating point are left out.
     """
-    run = solution.operations[name]
-    assert isinstance(run.given, FluidMover)
+    run: Operation = solution.operations[name]
     cleared = ("curve", "speed", *run.given.duty_keys)
     sheet = as_built(solution, dict.fromkeys(f"units.{name}.{key}" for key in cleared))
     own = -run.pressure_drop

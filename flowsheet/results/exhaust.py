@@ -13,11 +13,8 @@ from dustflow.results.views import plain
 from dustflow.solver.solution import Solution
 from dustflow.streams.notes import Notes
 from dustflow.units.operation import Operation, operate
-from dustflow.units.plant.curve import STANDARD_AIR
-from dustflow.units.plant.damper import Damper
-from dustflow.units.plant.duct import Duct
-from dustflow.units.plant.hood import Hood
-from dustflow.units.plant.mover import FluidMover
+from dustflow.units.plant.losses import STANDARD_AIR
+from dustflow.units.registry import is_type
 
 
 @dataclass(frozen=True)
@@ -116,11 +113,11 @@ class ExhaustResult:
     def _is_system(self) -> bool:
         """Whether it is more than a train with a duct in it."""
         network, links = self._solution.network, self._solution.plan.links
-        ducts = (name for name, unit in network.units.items() if isinstance(unit, Duct))
+        ducts = (name for name, unit in network.units.items() if is_type(unit, "duct"))
         onward = (network.destination.get(f"{name}.out") for name in ducts)
         return (
             bool(links and links.auto_feeds)
-            or any(isinstance(unit, Hood | Damper) for unit in network.units.values())
+            or any(is_type(unit, "hood", "damper") for unit in network.units.values())
             or any(unit and len(network.inlets[unit]) > 1 for unit in onward)
         )
 
@@ -129,11 +126,11 @@ class ExhaustResult:
         """In the order of flow. Empty unless there are hoods, dampers or ducts that join."""
         network, runs = self._solution.network, dict[str, list[str]]()
         for name in network.order if self._is_system else ():
-            if not isinstance(unit := network.units[name], Hood | Damper | Duct):
+            if not is_type(unit := network.units[name], "hood", "damper", "duct"):
                 continue
             first, *others = network.inlets[name]
-            before = [] if others or isinstance(unit, Hood) else runs.get(first, [])
-            if isinstance(unit, Duct) and any(isinstance(network.units[u], Duct) for u in before):
+            before = [] if others or is_type(unit, "hood") else runs.get(first, [])
+            if is_type(unit, "duct") and any(is_type(network.units[u], "duct") for u in before):
                 before = []
             if before:
                 del runs[first]
@@ -144,15 +141,15 @@ class ExhaustResult:
     def _branch(self, names: list[str]) -> Branch:
         solution = self._solution
         runs: dict[str, Operation] = {name: solution.operations[name] for name in names}
-        name = next((n for n, run in runs.items() if isinstance(run.unit, Duct)), names[-1])
+        name = next((n for n, run in runs.items() if is_type(run.unit, "duct")), names[-1])
         main, last = runs[name], runs[names[-1]]
-        duct = main.unit if isinstance(main.unit, Duct) else None
+        duct = main.unit if is_type(main.unit, "duct") else None
 
         def velocity_pressure(run: Operation) -> Any:
             return run.feed.density * run.details["velocity"] ** 2 / 2
 
-        def loss(kind: type) -> float | None:
-            drops = [run.pressure_drop for run in runs.values() if isinstance(run.unit, kind)]
+        def loss(kind: str) -> float | None:
+            drops = [run.pressure_drop for run in runs.values() if is_type(run.unit, kind)]
             return None if not drops or main.idle else float(sum(drops))
 
         total = last.outlets["out"].pressure - self._junctions.ambient
@@ -170,9 +167,9 @@ class ExhaustResult:
             if duct and duct.conveys(main.feed)
             else None,
             velocity_pressure=plain(velocity_pressure(main)),
-            hood_loss=loss(Hood),
-            damper_loss=loss(Damper),
-            duct_loss=loss(Duct),
+            hood_loss=loss("hood"),
+            damper_loss=loss("damper"),
+            duct_loss=loss("duct"),
             static_pressure=plain(np.round(total - moving * velocity_pressure(last), 4) + 0.0),
         )
 
@@ -188,7 +185,7 @@ class ExhaustResult:
             found = [
                 self._duty(name)
                 for name, run in self._solution.operations.items()
-                if isinstance(run.unit, FluidMover) and not run.idle
+                if is_type(run.unit, "fan", "pump") and not run.idle
             ]
             return found + list(self._missing_fans() if self._is_system else ())
 

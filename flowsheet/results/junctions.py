@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -11,10 +12,7 @@ from dustflow.streams.arrays import Array, find_root
 from dustflow.streams.notes import Notes
 from dustflow.streams.site import SEA_LEVEL
 from dustflow.units.operation import Operation, operate
-from dustflow.units.plant.damper import Damper
-from dustflow.units.plant.duct import Duct
-from dustflow.units.plant.hood import Hood
-from dustflow.units.plant.mover import FluidMover
+from dustflow.units.registry import is_type
 
 USUAL_DRAUGHT = 2000.0
 """More than the draught at which a furnace or hood hands its gas over, in Pa."""
@@ -87,10 +85,10 @@ class Junctions:
                 inlets, key=lambda s: np.round(streams[s].pressure + origins[s].throttled, 3)
             )
             last = origins[before]
-            throttled = last.throttled + run.pressure_drop * isinstance(run.unit, Damper)
+            throttled = last.throttled + run.pressure_drop * is_type(run.unit, "damper")
             for outlet in network.outlets(name):
                 if streams[outlet].phase == "gas" and streams[outlet].fluid_flow > 0:
-                    is_fan = isinstance(run.unit, FluidMover)
+                    is_fan = is_type(run.unit, "fan", "pump")
                     start = (
                         (name, streams[outlet].pressure) if is_fan else (last.fan, last.pressure)
                     )
@@ -148,10 +146,10 @@ class Junctions:
             run: Operation = self.solution.operations[name]
             if len(run.unit.outlet_names()) > 1 and run.unit.traits.junction:
                 break
-            if heads is None and isinstance(run.unit, Hood | Damper | Duct):
+            if heads is None and is_type(run.unit, "hood", "damper", "duct"):
                 heads = plain(spare / (run.feed.density * run.details["velocity"] ** 2 / 2))
             duct = run.unit
-            if isinstance(duct, Duct) and duct.diameter and duct.pressure_drop is None:
+            if is_type(duct, "duct") and duct.diameter and duct.pressure_drop is None:
                 diameter = _narrowed(run, spare)
                 return heads, name if diameter else None, diameter
             inlet, *others = network.inlets[name]
@@ -178,8 +176,7 @@ class Junctions:
         It is zero where another fan follows, or the outlet pressure is the user's own. It is
         negative only for a curve that gives too much at a fixed flow.
         """
-        given = self.solution.operations[fan].given
-        assert isinstance(given, FluidMover)
+        given: Any = self.solution.operations[fan].given
         end = self._onward(f"{fan}.out")[-1]
         is_own = end in self.solution.network.products and self.origins[end].fan == fan
         if not is_own or end in self.solution.drawn or given.outlet_pressure is not None:

@@ -1,5 +1,6 @@
 """The terminal and the reports show what units declare, in the reader's units and currency."""
 
+import io
 import re
 from typing import Literal
 
@@ -151,3 +152,22 @@ def test_a_wide_table_wraps_between_words_and_loses_nothing(capsys):
     printed = capsys.readouterr().out
     assert max(map(len, printed.splitlines())) <= 100
     assert f"{path} 1,234,567 {reason.strip()}" in " ".join(printed.split())
+
+
+def test_columns_line_up_by_the_room_that_characters_take(capsys):
+    print_table(DisplayTable("", ["unit", "drop\nPa"], [["集塵機", 250.0], ["fan", -1500.0]]))
+    assert capsys.readouterr().out.splitlines() == [
+        "",
+        "          drop",
+        "unit        Pa",
+        "──────────────",
+        "集塵機     250",
+        "fan     -1,500",
+    ]
+
+
+def test_a_table_is_ruled_with_hyphens_in_a_legacy_code_page(monkeypatch):
+    monkeypatch.setattr("sys.stdout", out := io.TextIOWrapper(io.BytesIO(), "cp1252"))
+    print_table(DisplayTable("", ["unit"], [["fan"]]))
+    out.seek(0)
+    assert out.read().split() == ["unit", "----", "fan"]

@@ -29,9 +29,8 @@ from dustflow.streams.fields import (
     input_error,
 )
 from dustflow.streams.particles import GRAVITY
+from dustflow.units.plant.losses import STANDARD_AIR
 
-STANDARD_AIR = 1.2
-"""The density at which fans are rated, in kg/m3 (0.075 lb/ft3)."""
 MAX_POINTS = 1000
 Column = tuple[float, ...]
 _COLUMNS = ("flow", "pressure_rise", "head", "efficiency", "power")

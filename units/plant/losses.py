@@ -7,6 +7,8 @@ import numpy as np
 from dustflow.streams.arrays import Array, choose
 from dustflow.streams.stream import Stream
 
+STANDARD_AIR = 1.2
+"""The density at which fans are rated, in kg/m3 (0.075 lb/ft3)."""
 USUAL_VELOCITY = 18.0
 """Of dusty air in a duct, in m/s: about the 3500 ft/min of general industrial dust."""
 

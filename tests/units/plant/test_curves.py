@@ -1,6 +1,7 @@
 """The curves of fans and pumps, typed or read from a vendor's table."""
 
 import numpy as np
+import openpyxl
 import pytest
 from exhaust_systems import parabolic_curve, two_hoods
 from pydantic import ValidationError
@@ -142,3 +143,17 @@ def test_a_saved_flowsheet_finds_its_table(tmp_path):
     assert "file: fan.csv" in (tmp_path / "shop.yaml").read_text()
     path = "streams.a.volume_flow"
     assert dustflow.load(tmp_path / "shop.yaml").solve()[path] == two_hoods().solve()[path]
+
+
+def test_a_worksheet_is_chosen_by_name_in_any_case_of_letters(tmp_path):
+    book, file = openpyxl.Workbook(), tmp_path / "fans.xlsx"
+    for name, shutoff in (("Small", 500), ("Large", 2000)):
+        sheet = book.create_sheet(name)
+        for row in (["Flow (m3/s)", "Pressure (Pa)"], [0, shutoff], [1, 400], [2, 0]):
+            sheet.append(row)
+    book.save(file)
+    assert FanCurve(file=file, worksheet="LARGE").points.pressure_rise[0] == 2000
+    with pytest.raises(ValidationError, match="each of Small, Large; set `worksheet`"):
+        FanCurve(file=file)
+    with pytest.raises(ValidationError, match="no worksheet 'Larg'; did you mean 'Large'"):
+        FanCurve(file=file, worksheet="Larg")
