@@ -10,7 +10,7 @@ import numpy as np
 from typing_extensions import TypeVar
 
 from dustflow.model.flowsheet import FlowsheetData
-from dustflow.results.advice import altitude_warnings, exhaust_warnings
+from dustflow.results.advice import altitude_warnings, exhaust_warnings, grinding_warnings
 from dustflow.results.cost_notes import cost_assumptions, cost_warnings, hours_warnings
 from dustflow.results.costs import cost_estimate
 from dustflow.results.exhaust import ExhaustResult
@@ -176,6 +176,8 @@ class Result(Generic[S]):
             found += [*altitude_warnings(solution), *limit_warnings(solution, self.limits)]
             found += exhaust_warnings(solution, self.exhaust)
             found += hazard_warnings(solution)
+            for loop in self.loops:
+                found += grinding_warnings(solution, loop.units, loop.circulating_load)
             found += hours_warnings(solution.sheet)
             found += cost_warnings(cost_estimate(solution)) if self.flowsheet.economics else ()
         return list(dict.fromkeys(found))

@@ -80,3 +80,10 @@ def test_the_terminal_shows_fineness_and_energy_in_us_units(tmp_path):
     )
     printed = run_command("run", file, "--units", "us").stdout
     assert all(text in printed for text in ("kWh/short ton", " 7.7\n", "blaine", "cm2/g"))
+
+
+@pytest.mark.parametrize(("power", "warns"), [("4316 kW", False), ("2000 kW", True)])
+def test_a_circulating_load_that_would_choke_the_mill_warns(power, warns):
+    result = with_stated_curve().with_values({"units.mill.power": power}).solve()
+    assert (result.loops[0].circulating_load > 10) == warns
+    assert any(warning.key == "circulating_load" for warning in result.warnings) == warns
