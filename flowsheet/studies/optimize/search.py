@@ -118,7 +118,8 @@ def _descend(problem: OptimizationProblem, objective: Objective) -> None:
     """Try each other choice, and the next counts up and down, until none of them is better.
 
     One more cyclone is only better with a smaller diameter, and another family only with another
-    count, so each neighbour is polished, and each choice gets its own walk along the counts.
+    count, so each neighbour is polished, and each choice gets its own walk along the counts. The
+    ends of a count are tried too: one large cyclone and many small ones are separate optima.
     """
     discrete = {i: v for i, v in enumerate(problem.variables) if not v.continuous}
     found: dict[tuple[int, ...], Trials] = {}
@@ -152,9 +153,12 @@ def _descend(problem: OptimizationProblem, objective: Objective) -> None:
         best = objective.best(problem.tried())
         walk(best)
         for axis, variable in discrete.items():
-            for level in () if variable.ordered else range(int(variable.levels)):
+            levels = int(variable.levels)
+            for level in (0, levels - 1) if variable.ordered else range(levels):
                 if level != variable.level(best.points[0, axis]):
-                    walk(polished(best.points[0], axis, level))
+                    there = polished(best.points[0], axis, level)
+                    if not variable.ordered:
+                        walk(there)
         if not better(objective.best(problem.tried()), best):
             break
     if discrete:

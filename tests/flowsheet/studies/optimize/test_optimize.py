@@ -3,9 +3,13 @@ import re
 
 import numpy as np
 import pytest
+from benchmarks.optimization import SIX_VARIABLES
 
 import dustflow
 from dustflow import InputError
+from dustflow.studies.optimize.problem import Objective, OptimizationProblem
+from dustflow.studies.optimize.search import SearchOptions, search
+from dustflow.studies.optimize.variables import read_variable
 from support import EXAMPLES
 
 DUTY = """
@@ -258,3 +262,17 @@ def test_the_optimum_is_saved_in_the_users_unit_and_meets_its_limits(span, writt
     again = dustflow.loads(text).solve()
     assert again["units.bank.efficiency"] >= 0.8
     assert again[DIAMETER] == best.variables[DIAMETER]
+
+
+def test_one_large_cyclone_and_many_small_ones_are_both_tried():
+    """Each is a local optimum. With no global search, only the ends of the count lead across."""
+    flowsheet = dustflow.loads(SIX_VARIABLES)
+    vary = flowsheet.section("optimize").vary
+    others = {path: span for path, span in vary.items() if path != COUNT}
+    fixed = [flowsheet.with_values({COUNT: n}).optimize(vary=others) for n in (1, 15)]
+    start = flowsheet.with_values({**fixed[0].variables, COUNT: 1})
+    variables = [read_variable(start, path, span) for path, span in vary.items()]
+    problem = OptimizationProblem(start, variables, {"cost.annual": 1.0})
+    problem.evaluate(problem.start()[None])
+    best = search(problem, Objective(), SearchOptions(0, 0), np.random.default_rng(0))
+    assert best.objectives[0, 0] <= min(found.objective for found in fixed) * (1 + 1e-4)
