@@ -82,7 +82,7 @@ def _import_engine(command: str) -> None:
         gc.enable()
 
 
-def _only(command: str) -> typer.Typer:
+def _app_for(command: str) -> typer.Typer:
     """The app with just this command, if it has it, as typer builds them all before it runs one."""
     one = copy(app)
     named = [c for c in app.registered_commands if c.callback and c.callback.__name__ == command]
@@ -98,7 +98,8 @@ def main() -> None:
     try:
         if len(sys.argv) > 2 and {"--help", "-h"}.isdisjoint(sys.argv):
             _import_engine(sys.argv[1])
-        _only("".join(sys.argv[1:2]))(prog_name="dustflow")
+        command = sys.argv[1] if len(sys.argv) > 1 else ""
+        _app_for(command)(prog_name="dustflow")
     except Exception as error:
         common.report_failure(error)
         sys.exit(common.FAILED)

@@ -22,8 +22,10 @@ def input_files(*parts: Any) -> tuple[Path, ...]:
     """Every file that flowsheets, or parts of them, were read from or name."""
     files: list[Path] = []
     for part in parts:
-        own = part.source.file if isinstance(part, FlowsheetData) else None
-        files += [Path(own)] if own else [part] if isinstance(part, Path) else []
+        if isinstance(part, Path):
+            files.append(part)
+        elif isinstance(part, FlowsheetData) and part.source.file:
+            files.append(Path(part.source.file))
         files += input_files(*contents(part).values())
     return tuple(files)
 

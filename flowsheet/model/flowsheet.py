@@ -89,10 +89,15 @@ class FlowsheetData(Model):
             raise input_error("", f"this dustflow reads format {FORMAT}, not {version}; upgrade it")
         return version
 
-    @field_validator("name", "materials", "units", "limits", mode="before")
+    @field_validator("materials", "units", "limits", mode="before")
     @classmethod
-    def _accept_empty(cls, value: Any, info: ValidationInfo) -> Any:
-        return ("" if info.field_name == "name" else {}) if value is None else value
+    def _accept_empty(cls, value: Any) -> Any:
+        return {} if value is None else value
+
+    @field_validator("name", mode="before")
+    @classmethod
+    def _accept_no_name(cls, value: Any) -> Any:
+        return "" if value is None else value
 
     @field_validator("materials", "feeds", "units", "limits")
     @classmethod
