@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 
-from dustflow.streams.errors import InputError, Location, Problem
+from dustflow.streams.errors import InputError, Location, Problem, error_location
 
 
 @dataclass(frozen=True)
@@ -40,3 +40,9 @@ class Source:
         except InputError as error:
             placed = (replace(p, location=p.location or keys) for p in error.problems)
             raise InputError(*self.locate(placed)) from None
+
+    @contextmanager
+    def in_section(self, key: str) -> Iterator[None]:
+        """As `locating`, for errors whose keys start inside this section."""
+        with self.locating(), error_location(key):
+            yield

@@ -9,7 +9,7 @@ import numpy as np
 from dustflow.model import paths
 from dustflow.model.flowsheet import FlowsheetData
 from dustflow.results.limits import limit_checks
-from dustflow.results.outputs import Output, output_at
+from dustflow.results.outputs import Output, output_at, product_flows
 from dustflow.results.permit_notes import fixed_basis_notes
 from dustflow.results.table import Cases, Table, TableBuilder
 from dustflow.solver.plan import FlatFlowsheet, Plan, plan_of
@@ -42,7 +42,7 @@ def evaluate(
     """See `Flowsheet.evaluate`. `check_keys` refuses an input that the model would ignore."""
     plan = plan_of(sheet)
     if outputs is None:
-        flows = (f"streams.{name}.solids_flow" for name in plan.network.products)
+        flows = product_flows(plan.network)
         outputs = (*(check.output.path for check in limit_checks(sheet)), *flows)
     wanted = [
         output_at(sheet, path) for path in ([outputs] if isinstance(outputs, str) else outputs)

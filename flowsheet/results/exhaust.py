@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from dustflow.results.ageing import FilterAgeing, filter_ageing
-from dustflow.results.junctions import Junctions, UnbalancedBranch
+from dustflow.results.junctions import Junctions, UnbalancedBranch, velocity_pressure
 from dustflow.results.views import plain
 from dustflow.solver.solution import Solution
 from dustflow.streams.notes import Notes
@@ -144,9 +144,6 @@ class ExhaustResult:
         name = next((n for n, run in runs.items() if is_type(run.unit, "duct")), names[-1])
         main, last = runs[name], runs[names[-1]]
         duct = main.unit if is_type(main.unit, "duct") else None
-
-        def velocity_pressure(run: Operation) -> Any:
-            return run.feed.density * run.details["velocity"] ** 2 / 2
 
         def loss(kind: str) -> float | None:
             drops = [run.pressure_drop for run in runs.values() if is_type(run.unit, kind)]

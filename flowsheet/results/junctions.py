@@ -147,7 +147,7 @@ class Junctions:
             if len(run.unit.outlet_names()) > 1 and run.unit.traits.junction:
                 break
             if heads is None and is_type(run.unit, "hood", "damper", "duct"):
-                heads = plain(spare / (run.feed.density * run.details["velocity"] ** 2 / 2))
+                heads = plain(spare / velocity_pressure(run))
             duct = run.unit
             if is_type(duct, "duct") and duct.diameter and duct.pressure_drop is None:
                 diameter = _narrowed(run, spare)
@@ -195,6 +195,11 @@ class Junctions:
         while before := self.origins[way[-1]].before:
             way.append(before)
         return tuple(network.source.get(name, (name,))[0] for name in reversed(way))
+
+
+def velocity_pressure(run: Operation) -> Array:
+    """One velocity head (Pa) in a hood, damper or duct."""
+    return run.feed.density * run.details["velocity"] ** 2 / 2
 
 
 def _narrowed(run: Operation, extra: float) -> float | None:

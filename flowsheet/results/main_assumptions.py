@@ -8,6 +8,7 @@ from dustflow.model import paths
 from dustflow.model.flowsheet import FlowsheetData
 from dustflow.results.evaluate import evaluate
 from dustflow.results.limits import limit_checks
+from dustflow.results.outputs import product_flows
 from dustflow.results.ranges import Ranges
 from dustflow.solver.solution import Solution
 from dustflow.streams.display_units import Quantity
@@ -30,8 +31,7 @@ def main_assumptions(
     sheet = solution.sheet
     outputs = {check.path: check.output.path for check in limit_checks(sheet)}
     outputs |= {"cost.annual": "cost.annual"} if sheet.economics else {}
-    flows = (f"streams.{name}.solids_flow" for name in solution.network.products)
-    outputs = outputs or {path: path for path in flows}
+    outputs = outputs or {path: path for path in product_flows(solution.network)}
     places = {
         "economics",
         "permit",

@@ -10,6 +10,7 @@ from dustflow.model import paths
 from dustflow.model.flowsheet import FlowsheetData
 from dustflow.results.costs import cost_estimate, unit_of
 from dustflow.results.views import StreamResult, UnitResult, permit_of
+from dustflow.solver.network import Network
 from dustflow.solver.plan import plan_of
 from dustflow.solver.solution import Solution
 from dustflow.streams import particle_counts, quantities
@@ -203,3 +204,8 @@ def _unit_output(sheet: FlowsheetData, path: str, words: tuple[str, ...]) -> Out
     if stated:
         raise paths.unknown(path, keys[0], type(unit).model_fields)
     return Output(path, "details", name, keys, None)
+
+
+def product_flows(network: Network) -> list[str]:
+    """The path of each product's solids flow."""
+    return [f"streams.{name}.solids_flow" for name in network.products]

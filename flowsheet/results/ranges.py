@@ -10,7 +10,7 @@ import numpy as np
 from dustflow.results.evaluate import evaluate
 from dustflow.results.limits import ROUND_OFF, limit_checks
 from dustflow.results.model_errors import ErrorSource, error_inputs, error_sources
-from dustflow.results.outputs import Output, output_at
+from dustflow.results.outputs import Output, output_at, product_flows
 from dustflow.results.sizes import as_built
 from dustflow.results.views import UnitResult, plain
 from dustflow.solver.solution import Solution
@@ -99,7 +99,7 @@ class Ranges(Mapping[str, ResultRange]):
     def _outputs(self) -> dict[str, str]:
         """The path to read for each range. A limit's unit may put it on another basis."""
         solution = self._solution
-        wanted = [f"streams.{name}.solids_flow" for name in solution.network.products]
+        wanted = product_flows(solution.network)
         for name, operation in solution.operations.items():
             keys = ("penetration", "pressure_drop") if operation.unit.collects else ()
             wanted += [f"units.{name}.{key}" for key in keys]

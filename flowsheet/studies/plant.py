@@ -156,9 +156,5 @@ def limit_paths(sheet: FlowsheetData) -> list[str]:
     return [check.output.path for check in limit_checks(sheet)]
 
 
-def product_flows(sheet: FlowsheetData) -> list[str]:
-    return [f"streams.{name}.solids_flow" for name in plan_of(sheet).network.products]
-
-
 def distinct(*groups: Iterable[str]) -> tuple[str, ...]:
     return tuple(dict.fromkeys(path for group in groups for path in group))

@@ -6,31 +6,22 @@ os.environ["OMP_NUM_THREADS"] = os.environ["OPENBLAS_NUM_THREADS"] = "1"
 
 import statistics
 import sys
-import time
 from pathlib import Path
 
 sys.path.insert(0, str(Path(__file__).parents[1]))
 
+from engine import seconds
 from exhaust_systems import pressure_mismatch, random_tree
-
-
-def cpu_seconds(work, repeats=3):
-    times = []
-    for _ in range(repeats):
-        start = time.process_time()
-        work()
-        times.append(time.process_time() - start)
-    return min(times)
 
 
 def speed():
     small, large = (
-        statistics.median(cpu_seconds(random_tree(hoods, seed).solve) for seed in range(3))
+        statistics.median(seconds(random_tree(hoods, seed).solve) for seed in range(3))
         for hoods in (30, 300)
     )
     print(f"30 hoods: {small:.2f} s; 300 hoods: {large:.1f} s, {large / small:.0f} x the time")
     sheet = random_tree(30, 0)
-    print(f"30 hoods with ranges: {cpu_seconds(lambda: dict(sheet.solve().ranges)):.1f} s")
+    print(f"30 hoods with ranges: {seconds(lambda: dict(sheet.solve().ranges)):.1f} s")
 
 
 def convergence():

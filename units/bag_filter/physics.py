@@ -3,10 +3,10 @@
 import numpy as np
 
 from dustflow.streams import particles
-from dustflow.streams.arrays import Array
+from dustflow.streams.arrays import Array, floored_exp
 from dustflow.streams.stream import Stream
 from dustflow.units.fibrous_filter.cake import Cake
-from dustflow.units.fibrous_filter.physics import MAX_ATTENUATION, Media, davies_pressure_drop
+from dustflow.units.fibrous_filter.physics import Media, davies_pressure_drop
 
 FOOT_PER_MINUTE = 0.00508
 _INCH_OF_WATER = 249.08891
@@ -17,6 +17,8 @@ _GRAIN_PER_CUBIC_FOOT = 2.288352e-3
 # counted in `seepage`.
 _CLOTH = Media(fibre_diameter=12e-6, solidity=0.2, thickness=2e-3)
 _MAX_RESIDUAL_DUST = 1.0
+# exp(-230) is 1e-100, which keeps later products clear of denormal numbers.
+_MAX_ATTENUATION = 230.0
 
 
 def pulse_jet_drag(pulse_pressure: Array) -> Array:
@@ -276,12 +278,12 @@ def fresh_cloth_penetration(feed: Stream, velocity: Array, cake: Cake, cake_volu
     flow, fibre = _CLOTH.flow_factor, _CLOTH.fibre_diameter
     fibres = _CLOTH.fibre_area_factor
     cloth = diffusive * (-1.6 * fibres * np.cbrt(flow * (mobility / fibre) ** 2))
-    cloth -= np.minimum(0.6 * fibres * flow / fibre**2 * squared, MAX_ATTENUATION)
+    cloth -= np.minimum(0.6 * fibres * flow / fibre**2 * squared, _MAX_ATTENUATION)
     bed_factor, grains = happel(cake.porosity), 1.5 * cake_volume / cake.size
     bed = diffusive * (4 * grains * np.cbrt(bed_factor * (mobility / cake.size) ** 2))
     bed += 1.5 * grains * bed_factor / cake.size**2 * squared
     bed += 1
-    return np.exp(np.maximum(cloth, -MAX_ATTENUATION, out=cloth), out=cloth) / bed
+    return floored_exp(cloth) / bed
 
 
 def matched_penetration(shape: Array, passing: Array, target: Array) -> Array:

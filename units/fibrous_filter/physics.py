@@ -12,12 +12,9 @@ from typing import NamedTuple
 import numpy as np
 
 from dustflow.streams import particles
-from dustflow.streams.arrays import Array
+from dustflow.streams.arrays import Array, floored_exp
 from dustflow.streams.stream import Stream
 from dustflow.units.fibrous_filter import bounce
-
-# exp(-230) is 1e-100, which keeps later products clear of denormal numbers.
-MAX_ATTENUATION = 230.0
 
 
 @dataclass(frozen=True)
@@ -275,7 +272,7 @@ def penetration(media: Media, velocity: Array, aerosol: Aerosol) -> Array:
     Array
         The fraction of each size that passes, down to 1e-100.
     """
-    return np.exp(-np.minimum(attenuation(media, velocity, aerosol), MAX_ATTENUATION))
+    return floored_exp(-attenuation(media, velocity, aerosol))
 
 
 def most_penetrating(media: Media, velocity: Array, aerosol: Aerosol) -> tuple[Array, Array]:

@@ -7,7 +7,7 @@ from typing import Any, Literal
 
 import numpy as np
 
-from dustflow.streams.arrays import Array, anywhere, choose, find_root, ratio, total
+from dustflow.streams.arrays import Array, anywhere, choose, find_root, floored_exp, ratio, total
 from dustflow.streams.display_units import (
     CONCENTRATION,
     HOURS,
@@ -205,7 +205,7 @@ class _DisposableFilter(FilterParameters):
             return -np.expm1(-physics.mat_attenuation(kept, media, feed.sizes))
 
         def mpps_penetration() -> Array:
-            return self._with_leak(np.exp(-np.minimum(mpps()[1], physics.MAX_ATTENUATION)))
+            return self._with_leak(floored_exp(-mpps()[1]))
 
         mpps = cache(lambda: physics.most_penetrating(media, velocity, aerosol()))
         return {

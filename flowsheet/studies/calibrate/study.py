@@ -124,7 +124,7 @@ def _fit(
     sheet: FlowsheetData, section: CalibrateSection, frame: Any, progress: Progress
 ) -> CalibrationResult:
     design, parameters, tests, warnings = solve(sheet), [], [], list[Message]()
-    with sheet.source.locating(), error_location("calibrate"):
+    with sheet.source.in_section("calibrate"):
         for path, given in (section.fit or {}).items():
             with error_location("fit", path):
                 parameters.append(measurements.read_parameter(sheet, path, given, design))
@@ -146,7 +146,7 @@ def _fit(
     scan = min(128, max(8, _SCANNED_CASES // len(tests)))
     data = FitData(model.residuals, count, not assumed, scan)
     start = np.array([parameter.start for parameter in parameters])
-    with sheet.source.locating(), error_location("calibrate"):
+    with sheet.source.in_section("calibrate"):
         try:
             fit = fitting.fit(parameters, data, section.confidence, progress)
         except InputError:
@@ -184,5 +184,5 @@ def calibrate(sheet: FlowsheetData, progress: Progress | bool, **options: Any) -
     with reporting(progress) as report:
         if not section.partition:
             return _fit(sheet, section, frame, report)
-        with sheet.source.locating(), error_location("calibrate"):
+        with sheet.source.in_section("calibrate"):
             return _partition(sheet, section, report)

@@ -10,8 +10,10 @@ from dustflow.model.files import input_files
 from dustflow.model.flowsheet import FlowsheetData
 from dustflow.model.study_sections import SweepSection
 from dustflow.results.limits import ROUND_OFF
+from dustflow.results.outputs import product_flows
 from dustflow.results.result import Result
 from dustflow.results.views import plain
+from dustflow.solver.plan import plan_of
 from dustflow.streams.arrays import Mask
 from dustflow.streams.errors import error_location
 from dustflow.streams.messages import Message
@@ -19,7 +21,7 @@ from dustflow.studies.case_table import DURATION, read_table, take_frame
 from dustflow.studies.cases import TableCases
 from dustflow.studies.chunks import SOLVED, STATUS
 from dustflow.studies.options import section_with
-from dustflow.studies.plant import distinct, limit_paths, prepare, product_flows
+from dustflow.studies.plant import distinct, limit_paths, prepare
 from dustflow.studies.run import Run, Runner
 from dustflow.studies.sweep import totals
 from dustflow.studies.sweep.averages import RecordAverages
@@ -53,7 +55,7 @@ def _usual_outputs(design: Result, timed: bool) -> tuple[str, ...]:
     ]
     # One hour of a record has no yearly cost.
     cost = ["cost.annual"] if sheet.economics and not timed else []
-    return distinct(cost, product_flows(sheet), stages)
+    return distinct(cost, product_flows(plan_of(sheet).network), stages)
 
 
 class _Tally:
@@ -95,7 +97,7 @@ def sweep(sheet: FlowsheetData, **options: Any) -> SweepResult:
     cases: GridCases | TableCases
     table, timeline = None, Timeline()
     downtime = Downtime(sheet, section.idle_below, is_record=False)
-    with sheet.source.locating(), error_location("sweep"):
+    with sheet.source.in_section("sweep"):
         if section.vary:
             with error_location("vary"):
                 cases = GridCases.of(sheet, section.vary)

@@ -6,15 +6,16 @@ from dataclasses import dataclass
 from dustflow.model.flowsheet import FlowsheetData
 from dustflow.results.emissions import POLLUTANTS
 from dustflow.results.limits import ROUND_OFF, limit_checks
-from dustflow.results.outputs import Output
+from dustflow.results.outputs import Output, product_flows
 from dustflow.results.result import Result
 from dustflow.results.views import permit_of, running_time
+from dustflow.solver.plan import plan_of
 from dustflow.streams.arrays import Array
 from dustflow.streams.display_units import HOURS, PERCENT, Quantity
 from dustflow.streams.messages import Message
 from dustflow.streams.quantities import YEAR
 from dustflow.studies.chunks import FAILED, IDLE, SOLVED
-from dustflow.studies.plant import distinct, product_flows
+from dustflow.studies.plant import distinct
 from dustflow.studies.run import Run
 from dustflow.studies.sweep.timestamps import HOUR
 
@@ -104,7 +105,7 @@ def mass_paths(design: Result) -> tuple[str, ...]:
     keys += [f"{name}_rate" for name in POLLUTANTS if permit_of(sheet).has_condensables]
     fine = (f"streams.{name}.{key}" for name in stacks for key in keys)
     limited = filter(None, (yearly_flow(check.output) for check in limit_checks(sheet)))
-    return distinct(product_flows(sheet), fine, limited)
+    return distinct(product_flows(plan_of(sheet).network), fine, limited)
 
 
 class OperatingRecord:

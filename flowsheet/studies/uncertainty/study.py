@@ -10,13 +10,15 @@ from dustflow.model.files import input_files
 from dustflow.model.flowsheet import FlowsheetData
 from dustflow.model.study_sections import UncertaintySection
 from dustflow.results.limits import ROUND_OFF
+from dustflow.results.outputs import product_flows
 from dustflow.results.result import Result, solve
+from dustflow.solver.plan import plan_of
 from dustflow.streams.arrays import Array
 from dustflow.streams.errors import InputError
 from dustflow.streams.messages import Message
 from dustflow.studies.chunks import FAILED
 from dustflow.studies.options import section_with
-from dustflow.studies.plant import distinct, limit_paths, prepare, product_flows
+from dustflow.studies.plant import distinct, limit_paths, prepare
 from dustflow.studies.run import Run, Runner
 from dustflow.studies.tables import percent
 from dustflow.studies.uncertainty.distributions import Factor, model_errors, read_factor
@@ -91,7 +93,7 @@ def uncertainty(sheet: FlowsheetData, **options: Any) -> UncertaintyResult:
     samples = Samples([*factors, *errors], size, section.seed, section.sobol)
     plant = prepare(sheet, samples.inputs, section.resize)
     limited = limit_paths(sheet)
-    outputs = distinct(limited, section.outputs) or distinct(product_flows(sheet))
+    outputs = distinct(limited, section.outputs) or distinct(product_flows(plan_of(sheet).network))
     run = runner.run(plant, samples, outputs)
 
     failures, warnings = run.failures(size), [*resumed, *_truncation_warnings(factors)]

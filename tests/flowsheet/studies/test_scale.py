@@ -31,6 +31,15 @@ def same(first, second):
     assert first.to_dict() == second.to_dict()
 
 
+def local_cluster(workers):
+    return pytest.importorskip("distributed").LocalCluster(
+        n_workers=workers,
+        host="127.0.0.1",
+        dashboard_address=None,
+        scheduler_kwargs={"dashboard": False, "dashboard_address": "127.0.0.1:0"},
+    )
+
+
 def test_processes_threads_and_disk_give_the_same_table(sheet, monkeypatch):
     alone = sheet.sweep(vary=VARY)
     same(sheet.sweep(vary=VARY, jobs=2), alone)
@@ -41,13 +50,7 @@ def test_processes_threads_and_disk_give_the_same_table(sheet, monkeypatch):
 
 
 def test_a_dask_cluster_gives_the_same_table(sheet):
-    distributed = pytest.importorskip("distributed")
-    with distributed.LocalCluster(
-        n_workers=1,
-        host="127.0.0.1",
-        dashboard_address=None,
-        scheduler_kwargs={"dashboard": False, "dashboard_address": "127.0.0.1:0"},
-    ) as cluster:
+    with local_cluster(workers=1) as cluster:
         same(sheet.sweep(vary=VARY, scheduler=cluster.scheduler_address), sheet.sweep(vary=VARY))
 
 
@@ -185,13 +188,7 @@ def test_samples_of_fewer_model_errors_are_not_mixed_in(released, tmp_path):
 
 @pytest.fixture
 def empty_cluster():
-    distributed = pytest.importorskip("distributed")
-    with distributed.LocalCluster(
-        n_workers=0,
-        host="127.0.0.1",
-        dashboard_address=None,
-        scheduler_kwargs={"dashboard": False, "dashboard_address": "127.0.0.1:0"},
-    ) as cluster:
+    with local_cluster(workers=0) as cluster:
         yield cluster
 
 
