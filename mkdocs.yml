@@ -60,7 +60,6 @@ nav:
       - validation.md
       - plant-figures.md
       - performance.md
-      - upgrading.md
   - Units:
       - Dry collectors:
           - units/settling_chamber.md

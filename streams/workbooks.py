@@ -53,7 +53,8 @@ def read_sheets(content: bytes, path: str) -> list[Sheet]:
     try:
         if not content.startswith(b"PK"):
             note = "an .xls file's formats are not read: a cell shown as 45 % is read as 0.45"
-            return [sheet._replace(notes=(note,)) for sheet in _calamine_sheets(content, path)]
+            sheets = _calamine_sheets(content, path, with_merged=True)
+            return [sheet._replace(notes=(note,)) for sheet in sheets]
         check_limit(content.count(b"PK\x01\x02"), MAX_WORKBOOK_PARTS, "workbook parts", path)
         with zipfile.ZipFile(io.BytesIO(content)) as archive:
             _check_archive(archive, path)
@@ -165,19 +166,20 @@ def _value(value: object) -> float | str | None:
     return float(value)
 
 
-def _calamine_sheets(content: bytes, path: str) -> Iterator[Sheet]:
+def _calamine_sheets(content: bytes, path: str, with_merged: bool) -> Iterator[Sheet]:
+    """calamine gives the merged cells of an .xls file, and raises if asked for those of an .ods."""
     from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
     book, count = CalamineWorkbook.from_filelike(io.BytesIO(content)), 0
     for about in book.sheets_metadata:
         if about.typ != SheetTypeEnum.WorkSheet:
             continue
-        sheet = book.get_sheet_by_name(about.name)
+        sheet = book.get_sheet_by_name(about.name, load_merged_cells=with_merged)
         count += (sheet.total_height + 1) * (sheet.total_width + 1)
         check_limit(count, MAX_WORKBOOK_CELLS, "workbook cells", path)
         cells = sheet.to_python(skip_empty_area=False)
         rows: Rows = [(line, list(map(_value, row))) for line, row in enumerate(cells, 1)]
-        areas = sheet.merged_cell_ranges or []
+        areas = sheet.merged_cell_ranges if with_merged else []
         merged = [(a + 1, b + 1, c + 1, d + 1) for (a, b), (c, d) in areas]
         yield Sheet(about.name, rows, merged, about.visible != SheetVisibleEnum.Visible)
 
@@ -197,7 +199,7 @@ def _ods_sheets(archive: zipfile.ZipFile, path: str) -> list[Sheet]:
     with zipfile.ZipFile(copy := io.BytesIO(), "w") as changed:
         for name in archive.namelist():
             changed.writestr(name, xml if name == "content.xml" else archive.read(name))
-    sheets = _calamine_sheets(copy.getvalue(), path)
+    sheets = _calamine_sheets(copy.getvalue(), path, with_merged=False)
     return [sheet._replace(merged=areas) for sheet, areas in zip(sheets, merged, strict=True)]
 
 

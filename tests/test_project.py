@@ -3,6 +3,7 @@
 import doctest
 import importlib
 import tomllib
+from itertools import chain
 
 import pytest
 
@@ -45,3 +46,9 @@ def test_docstring_examples(name):
     outcome = doctest.testmod(importlib.import_module(name))
     assert outcome.attempted
     assert not outcome.failed
+
+
+def test_a_dependency_that_is_still_0_x_is_held_below_its_next_minor_version():
+    extras = PROJECT["project"]["optional-dependencies"].values()
+    for requirement in chain(PROJECT["project"]["dependencies"], *extras):
+        assert ">=0." not in requirement or ",<0." in requirement
