@@ -4,6 +4,7 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 from dustflow.results.result import Result
+from dustflow.results.verdicts import VerdictName
 from dustflow.sheet.flowsheet import Flowsheet
 from dustflow.solver.plan import plan_of
 from dustflow.streams.errors import DustflowError, InputError, suggest
@@ -39,6 +40,8 @@ class ModelResult:
         Solids in the cyclone's clean gas [kg/s].
     limits_met : bool or None
         Whether the whole flowsheet meets its limits; None if it has none.
+    verdict : str or None
+        The worst of their verdicts.
     measured_error : float or None
         The model's mean relative error on measured cut sizes.
     measured_bias : float or None
@@ -60,6 +63,7 @@ class ModelResult:
     pressure_model: str | None = None
     emitted: float | None = None
     limits_met: bool | None = None
+    verdict: VerdictName | None = None
     measured_error: float | None = None
     measured_bias: float | None = None
     warnings: tuple[str, ...] = ()
@@ -96,7 +100,7 @@ class Comparison:
 
     def to_dict(self) -> dict[str, Any]:
         """What `dustflow compare --json` prints."""
-        kept = ("model", "chosen", "pressure_drop", "limits_met", "failure")
+        kept = ("model", "chosen", "pressure_drop", "limits_met", "verdict", "failure")
         pressure = [{key: getattr(row, key) for key in kept} for row in self.pressure_models]
         models = [vars(row) | {"warnings": list(row.warnings)} for row in self.models]
         for row in models:
@@ -189,6 +193,7 @@ def _with_results(row: ModelResult, result: Result, unit: str) -> ModelResult:
         pressure_model=rated.details["pressure_model"],
         emitted=result.streams[f"{unit}.clean"].solids_flow,
         limits_met=result.limits_met if result.limits else None,
+        verdict=result.verdict,
         warnings=tuple(entry.message for entry in messages),
         messages=messages,
     )

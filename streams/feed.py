@@ -403,8 +403,10 @@ def _class_fractions(entry: Solids, index: int, density: Array, grid: Grid, note
     )
     ends = (("below", undersize[..., :1].copy(), 0), ("above", 1 - undersize[..., -1:], -1))
     for side, part, end in ends:
-        values = {"mass": Quantity(part, PERCENT), "size": Quantity(grid.edges[end], PARTICLE_SIZE)}
-        notes.warn(part > OFF_GRID, message, key=key, name=entry.material, side=side, **values)
+        mass, size = Quantity(part, PERCENT), Quantity(grid.edges[end], PARTICLE_SIZE)
+        notes.warn(
+            part > OFF_GRID, message, key=key, name=entry.material, side=side, mass=mass, size=size
+        )
     undersize[..., 0], undersize[..., -1] = 0.0, 1.0
     fractions = np.diff(undersize)
     entry.psd.explain_fine_tail(notes, key, grid, fractions, density)

@@ -11,7 +11,7 @@ from dustflow.streams import dew_points
 from dustflow.streams.arrays import Array, Mask, anywhere, choose, ratio
 from dustflow.streams.display_units import TEMPERATURE, Quantity
 from dustflow.streams.errors import InputError
-from dustflow.streams.notes import Notes
+from dustflow.streams.notes import UNBELIEVABLE, Notes
 from dustflow.streams.quantities import ABSOLUTE_PRESSURE
 from dustflow.streams.species import GAS_CONSTANT, species
 from dustflow.streams.species_data import PropertyFit
@@ -384,10 +384,12 @@ class Fluid:
         kelvin, at = self.temperature, Quantity(self.temperature, TEMPERATURE)
         if self.phase == "gas":
             why = "gas properties are extrapolated"
-            notes.check_range("gas temperature", kelvin, 203.15, 1473.15, TEMPERATURE, why)
+            notes.check_range(
+                "gas temperature", kelvin, 203.15, 1473.15, TEMPERATURE, why, far=1.25
+            )
             factor = self.compressibility(pressure)
             why = "the gas is too dense for its equation of state"
-            notes.check_range("compressibility factor", factor, 0.9, 1.1, "", why)
+            notes.check_range("compressibility factor", factor, 0.9, 1.1, "", why, far=1.25)
             notes.refuse(factor < 0.5, "this gas would be a liquid at its temperature and pressure")
             self._check_condensation(pressure, notes)
         elif self.phase == "liquid":
@@ -400,7 +402,7 @@ class Fluid:
             boils = sum(x * pure(name, "vapour_pressure")(kelvin) for name, x in moles) > pressure
             message = "the liquid would boil at {at:.1f} and {pressure:.4g} absolute"
             absolute = Quantity(pressure, ABSOLUTE_PRESSURE)
-            notes.warn(boils, message, key="boiling", at=at, pressure=absolute)
+            notes.warn(boils, message, key="boiling", at=at, pressure=absolute, doubt=UNBELIEVABLE)
 
 
 def dry_fraction(gas: Fluid, substance: str) -> Array:

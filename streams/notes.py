@@ -4,7 +4,7 @@ import math
 from collections.abc import Mapping
 from copy import copy
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 
@@ -14,6 +14,34 @@ from dustflow.streams.errors import Location, Problem
 from dustflow.streams.messages import Kind, Message
 
 __all__ = ["Notes"]
+
+Affects = Literal["all", "pressure", "emission"]
+
+FAR = 2.0
+"""A value is far outside its valid range at this many times the bound (assumed)."""
+FAR_IN_KELVIN = 1.1
+"""The same for a temperature: about 40 K at 130 C (assumed)."""
+FAR_OVER_RATING = 1.04
+"""The same for a rating: about the 15 K by which a fabric may briefly be overheated (assumed)."""
+
+
+@dataclass(frozen=True)
+class Doubt:
+    """How much a warning tells against the numbers that depend on its feed or unit."""
+
+    distance: Array
+    """From 0 at the edge of the valid range to 1 where the numbers can no longer be believed."""
+    affects: Affects = "all"
+    is_rating: bool = False
+    """The range is what the equipment stands, so a case outside it harms the equipment."""
+
+
+RISKY = Doubt(0.0, is_rating=True)
+"""For a warning that puts the limits at risk, whatever their margin."""
+UNBELIEVABLE = Doubt(1.0)
+"""For a warning under which the numbers cannot be believed."""
+DESTROYED = Doubt(1.0, is_rating=True)
+"""For a warning under which the equipment stops working."""
 
 
 @dataclass(frozen=True)
@@ -25,6 +53,7 @@ class Note:
     values: Mapping[str, Any] = field(default_factory=dict)
     key: str = ""
     kind: Kind = "refusal"
+    doubt: Doubt | None = None
 
     def message(self, where: str = "", case: int = 0) -> Message:
         """The message about the place `where`, with the numbers of one case."""
@@ -66,6 +95,10 @@ class Range:
     unit: str
     why: str
     applies: Mask
+    far: float = math.inf
+    affects: Affects = "all"
+    is_rating: bool = False
+    key: str = ""
 
     def excess(self) -> Array:
         """How far outside the range the value is, relative to the bound; negative inside."""
@@ -75,6 +108,13 @@ class Range:
                 scale = sign * choose(bound == 0, 1.0, abs(bound))
                 excess = np.maximum(excess, (self.value - bound) / scale)
         return choose(self.applies, excess, -math.inf)
+
+    def _doubt(self) -> Doubt | None:
+        if self.far == math.inf:
+            return None
+        excess = np.maximum(self.excess(), 0.0)
+        factor = choose(self.value < self.low, 1 / np.maximum(1 - excess, 1e-300), 1 + excess)
+        return Doubt(np.log(factor) / math.log(self.far), self.affects, self.is_rating)
 
     def warning(self, kind: Kind = "range") -> Note | None:
         """The warning, if any case is outside the range by more than round-off."""
@@ -95,7 +135,8 @@ class Range:
         values: dict[str, Any] = {"quantity": self.quantity, "why": self.why}
         values |= {key: Quantity(getattr(self, key), unit) for key in ("value", "low", "high")}
         template = "{quantity} is {value:.4g}, " + bounds + ": {why}" * bool(self.why)
-        return Note(outside, template, values, "_".join(self.quantity.split()), kind)
+        key = self.key or "_".join(self.quantity.split())
+        return Note(outside, template, values, key, kind, self._doubt())
 
 
 class Notes:
@@ -137,21 +178,64 @@ class Notes:
         why: str = "",
         *,
         when: Mask = True,
+        far: float | None = None,
+        affects: Affects = "all",
+        rating: bool = False,
+        key: str = "",
     ) -> None:
         """State where a model is valid. Outside, the result warns; optimisers keep inside.
 
-        All three numbers are in `unit`. An SI unit or a `DisplayUnit` is shown in the reader's
-        units; other text, and a plain `K`, stays as it is. The warning's key is `quantity`, with
-        underscores for its spaces.
-        """
-        self.ranges.append(Range(quantity, value, low, high, unit, why, self._while_active(when)))
+        Just outside, the unit's model errors widen. Far outside, the limits that depend on the
+        unit are `unknown`.
 
-    def warn(self, when: Mask, message: str, *, key: str = "", **values: object) -> None:
-        """Give advice that does not bound an optimiser."""
+        Parameters
+        ----------
+        quantity : str
+            What is checked, in words.
+        value, low, high : float or array
+            All three in `unit`.
+        unit : str
+            An SI unit or a `DisplayUnit` is shown in the reader's units; other text, and a plain
+            `K`, stays as it is.
+        why : str
+            What goes wrong outside the range.
+        when : bool or array
+            The cases in which the range applies.
+        far : float, optional
+            How many times the bound, or how small a part of it, is far outside. By default 2; 1.1
+            for a temperature; and 1.04 for a rating. With `math.inf` the range is only good
+            practice, and no verdict depends on it.
+        affects : {"all", "pressure", "emission"}
+            What is in doubt outside: all that the unit does, only pressures and power, or only the
+            dust that passes it as far as the next collector.
+        rating : bool
+            The range is what the equipment stands. Just outside, its limits are at risk.
+        key : str
+            The warning's key; by default `quantity`, with underscores for its spaces.
+        """
+        if far is None:
+            far = FAR_OVER_RATING if rating else FAR_IN_KELVIN if unit == "K" else FAR
+        elif not far > 1:
+            raise ValueError(f"`far` must be above 1, not {far}")
+        applies = self._while_active(when)
+        self.ranges.append(
+            Range(quantity, value, low, high, unit, why, applies, far, affects, rating, key)
+        )
+
+    def warn(
+        self,
+        when: Mask,
+        message: str,
+        *,
+        key: str = "",
+        doubt: Doubt | None = None,
+        **values: object,
+    ) -> None:
+        """Give advice that is no valid range. With a `doubt`, it counts in verdicts as one does."""
         if anywhere(when := self._while_active(when)):
             if "{key" in message:
                 values["key"], key = key, str(key)
-            self.advice.append(Note(when, message, values, key, "advice"))
+            self.advice.append(Note(when, message, values, key, "advice", doubt))
 
     def refuse(self, when: Mask, message: str, *, key: str = "", **values: object) -> None:
         """Mark cases as impossible, and report the error at the parameter `key`.

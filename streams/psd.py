@@ -473,6 +473,12 @@ class Psd(_ShapeChoice):
         for _, shape in self._parts():
             shape.explain(notes, key)
 
+    def unmeasured_below(self) -> float:
+        """The size (m) below which a table has mass that it does not divide; 0 if there is none."""
+        shapes = (shape for _, shape in self._parts())
+        tables = (shape.table for shape in shapes if isinstance(shape, _TabulatedPsd | PsdFile))
+        return max((table.sizes[0] for table in tables if table.undersize[0] > 0), default=0.0)
+
     def explain_fine_tail(
         self, notes: Notes, key: str, grid: Grid, fractions: Array, density: Array
     ) -> None:

@@ -6,11 +6,13 @@ parameter may be an array over cases: use `choose` or `np.where`, never `if`, on
 """
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from typing import ClassVar, Self
 
+import numpy as np
 from pydantic import model_validator
 
-from dustflow.streams.arrays import Array
+from dustflow.streams.arrays import Array, choose, ratio
 from dustflow.streams.errors import suggest
 from dustflow.streams.fields import input_error
 from dustflow.streams.notes import Notes
@@ -21,7 +23,7 @@ from dustflow.units.design_option import DesignOption
 from dustflow.units.model_error import UNDECLARED_COLLECTION, UNDECLARED_PRESSURE_DROP, ModelError
 from dustflow.units.operation import Operation, operate_alone
 from dustflow.units.outcome import Details, Outcome, Split, SplitFractions, SplitOutlets
-from dustflow.units.result_factors import COLLECTION, ResultFactors
+from dustflow.units.result_factors import COLLECTION, ResultFactors, apply_factors
 from dustflow.units.traits import FlowBehaviour, Method, Traits
 
 __all__ = [
@@ -36,6 +38,9 @@ __all__ = [
     "Traits",
     "Unit",
 ]
+
+# A spent filter has at most this many times its present resistance.
+_MOST_CLOGGED = 200.0
 
 
 class Unit(BaseUnit):
@@ -56,6 +61,23 @@ class Unit(BaseUnit):
     def new_and_final_drop(self, operation: Operation) -> tuple[Array, Array] | None:
         """For a filter that clogs: its pressure drop (Pa) when new, and when it is spent."""
         return None
+
+    def at_life(self, operation: Operation, life: Array) -> Operation | None:
+        """The unit at work at a point of its life, from 0 (new) to 1 (spent); NaN is as it stands.
+
+        None if it does not age. By default its pressure drop follows `new_and_final_drop`.
+        """
+        if (drops := self.new_and_final_drop(operation)) is None:
+            return None
+        own, (new, final) = operation.pressure_drop, drops
+        # No filter holds its final drop without a flow. Easing off near zero flow keeps an
+        # operating point for a fan that cannot pull so much.
+        spent = np.maximum(final * np.tanh(_MOST_CLOGGED * own / final), new)
+        drop = new + life * (spent - new)
+        factor = choose(drop > 0, ratio(drop, own, 1.0), 1.0)
+        factors = ResultFactors.model_construct().model_copy(update={"pressure_drop": factor})
+        outcome = apply_factors(factors, (), operation.feed, operation.outcome)
+        return replace(operation, outcome=outcome)
 
     def methods(self) -> tuple[Method, ...]:
         """The models that this unit uses with its present parameters, for reports."""

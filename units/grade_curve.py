@@ -11,7 +11,7 @@ from dustflow.streams import quantities
 from dustflow.streams.arrays import Array, ratio, total
 from dustflow.streams.display_units import PERCENT, Quantity
 from dustflow.streams.fields import Model, Number, input_error, refuse_mixed_scales
-from dustflow.streams.notes import Notes
+from dustflow.streams.notes import Doubt, Notes
 from dustflow.streams.psd import SizeUnit
 from dustflow.streams.stream import Stream
 from dustflow.units.traits import Method
@@ -66,4 +66,9 @@ class GradeCurve(Model):
         beyond = total(passing * ((sizes < known[0]) | (sizes > known[-1])))
         fraction = ratio(beyond, total(passing), 0.0)
         message = "{part:.0f} of what passes lies beyond the sizes of `curve`, which is held level"
-        notes.warn(fraction > 0.1, message, key="curve", part=Quantity(fraction, PERCENT))
+        # A level curve flatters a collector at the fine end only. From 90 % on (assumed), the
+        # emission is no longer the curve's.
+        finer = ratio(total(passing * (sizes < known[0])), total(passing), 0.0)
+        doubt = Doubt(np.maximum(finer - 0.1, 0.0) / 0.8, "emission")
+        part = Quantity(fraction, PERCENT)
+        notes.warn(fraction > 0.1, message, key="curve", doubt=doubt, part=part)

@@ -8,7 +8,14 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import TypeAlias
 
+from dustflow.streams.arrays import Mask, anywhere
+from dustflow.streams.fluid import pure
 from dustflow.streams.materials import Hazard
+from dustflow.streams.notes import DESTROYED, Notes
+from dustflow.streams.stream import Stream
+
+# A scrubber's outlet falls a little short of saturation as it loses pressure in a duct.
+_SATURATED = 0.99
 
 
 @dataclass(frozen=True)
@@ -88,3 +95,44 @@ DRY_COOLER: HazardRules = {
     "sticky": "the dust fouls it",
     "hygroscopic": None,
 }
+
+
+def hazards_in(stream: Stream) -> dict[Hazard, Mask]:
+    """Each hazard of a stream's materials, and the cases in which it carries such a dust."""
+    found: dict[Hazard, Mask] = {}
+    for name, material in stream.materials.by_name.items():
+        for hazard in material.hazards:
+            carried = stream.materials.each(stream.material_flows)[name] > 0
+            found[hazard] = found.get(hazard, False) | carried
+    return {hazard: cases for hazard, cases in found.items() if anywhere(cases)}
+
+
+def why_unsuitable(rules: HazardRules, hazard: Hazard) -> str:
+    """The reason that rules a unit out for such a dust, if there is one."""
+    rule = rules.get(hazard, "it does not say whether it can take that")
+    return f"the dust is {hazard_words(hazard)}: {rule}" if isinstance(rule, str) else ""
+
+
+def hazard_words(hazard: Hazard) -> str:
+    return "a combustible metal" if hazard == "combustible_metal" else hazard
+
+
+def check_suitable(rules: HazardRules, feed: Stream, notes: Notes) -> None:
+    """Warn of each hazard of the dust that rules the unit out."""
+    for hazard, cases in hazards_in(feed).items():
+        if reason := why_unsuitable(rules, hazard):
+            # A plugged unit stops working. A risk of fire changes no result.
+            plugs = hazard == "sticky" and hazard in rules
+            message = "may be unsuitable, as {reason}"
+            notes.warn(
+                cases, message, key=hazard, doubt=DESTROYED if plugs else None, reason=reason
+            )
+
+
+def check_not_saturated(feed: Stream, notes: Notes) -> None:
+    """For a filter or a dry precipitator, which cannot work wet."""
+    if "H2O" in feed.fluid.composition:
+        water = feed.fluid.mole_fractions["H2O"] * feed.pressure
+        wet = water > _SATURATED * pure("H2O", "vapour_pressure")(feed.temperature)
+        message = "the gas is saturated with water, so the dust turns to mud on it; reheat the gas"
+        notes.warn(wet, message, key="saturated", doubt=DESTROYED)

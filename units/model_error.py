@@ -69,5 +69,13 @@ VENDOR_COLLECTION = assumed_error(
     "penetration", 1.25, "a vendor's figure, on a duty a little unlike its test", OUTLET_TEST
 )
 """For a unit whose curve, efficiency or emission is given."""
+STATED_LEAK = assumed_error(
+    "leak",
+    1.5,
+    "a leak opens or plugs between tests",
+    "repeated leak tests, with their scatter as `model_error.leak`",
+    parameter="leak",
+)
+"""For a filter whose `leak` is given."""
 VENDOR_PRESSURE_DROP = assumed_error("pressure_drop", 1.05, "a vendor's figure", _READING)
 """For a unit whose pressure drop is given."""

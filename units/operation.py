@@ -17,6 +17,7 @@ from dustflow.streams.parameters import assumptions
 from dustflow.streams.quantities import ABSOLUTE_PRESSURE
 from dustflow.streams.stream import Stream
 from dustflow.units.base import BaseUnit
+from dustflow.units.hazards import check_suitable
 from dustflow.units.outcome import Details, Outcome, SplitFractions, SplitOutlets, transformed
 from dustflow.units.result_factors import apply_factors
 
@@ -163,6 +164,9 @@ def operate(unit: U, feed: Stream, notes: Notes) -> Operation[U]:
     sizes = unit.size(duty, notes)
     sized = unit.model_copy(update=sizes) if sizes else unit
     outcome = sized.run(duty, notes)
+    # Dry protection is of no use where the dust is in a liquid.
+    if feed.phase == "gas" and (unit.collects or unit.traits.hazards):
+        check_suitable(unit.traits.hazards, duty, notes)
     # A separator's outlets are made from its split fractions, when read, and need no check.
     if not (isinstance(outcome.shares, SplitFractions) and type(outcome.outlets) is SplitOutlets):
         _check_balance(unit, duty, outcome, notes)

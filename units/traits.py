@@ -38,6 +38,11 @@ class Traits:
         lists the detail of the same name in its place.
     overload_remedy : str
         What this unit needs when solids build up in a loop through it, in place of a purge.
+    max_circulating_load : float
+        The most return, over the fresh feed, that it can take in a loop.
+    cleans_itself : bool
+        For a filter with a `new_and_final_drop`: its pressure drop is already that of used media,
+        so its ageing counts only where it moves the flow.
     hazards : mapping
         For each hazard of a dust: the `Protection` that it needs, the reason that rules it out, or
         None if it is fine. A collector is taken as unsuitable for one that is left out.
@@ -51,6 +56,8 @@ class Traits:
     overrides: tuple[str, ...] = ()
     resolved: tuple[str, ...] = ()
     overload_remedy: str = ""
+    max_circulating_load: float = math.inf
+    cleans_itself: bool = False
     hazards: HazardRules = field(default_factory=dict, hash=False)
 
 

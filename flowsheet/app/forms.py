@@ -12,6 +12,7 @@ from dustflow.app.editing import starting_values
 from dustflow.app.yaml_text import mapping_at, value_at
 from dustflow.model.flowsheet import STUDIES, FlowsheetData
 from dustflow.model.reference import summary
+from dustflow.model.sections import Limit
 from dustflow.model.yaml_reader import read_scalar, read_yaml
 from dustflow.model.yaml_writer import inline_yaml
 from dustflow.presentation.formatter import Formatter
@@ -209,6 +210,15 @@ class _Builder:
             for at in [(*keys, key)]
         ]
 
+    def limits(self) -> Iterator[Field]:
+        """A group for each limit, also of a path that has a list of them."""
+        for path, given in mapping_at(self.data, "limits").items():
+            is_list = isinstance(given, list) and len(given) > 0
+            for index in range(len(given)) if is_list else [None]:
+                at = ("limits", path) if index is None else ("limits", path, index)
+                label = f"{path} #{index + 1}" if index else path
+                yield Field(at, label, children=self.fields(Limit, at), is_removable=True)
+
     def shares(self, keys: Location) -> list[Field] | None:
         """A slider for each of some plain fractions, after the mapping as a whole."""
         shares = mapping_at(self.data, *keys)
@@ -251,7 +261,7 @@ def form_of(
             inner = builder.fields(Material, ("materials", name))
             form.children.append(Field(("materials", name), f"material {name}", children=inner))
     else:
-        form.children = builder.field(FlowsheetData, "limits", at).children or []
+        form.children = list(builder.limits())
     places = {tuple(map(str, entry.keys)): entry for entry in form.walk()}
     for problem in problems:
         place = tuple(map(str, problem.location))

@@ -73,7 +73,24 @@ def with_dust_limit(text: str, stream: str, emission: str) -> str:
     """Add a limit on a stream's dust. As in `design`, its unit picks the quantity."""
     section = validated(DesignSection, {"emission": emission}, context={"from_file": True})
     path, bound = emission_limit(section, stream)
-    return set_value(text, ("limits", path, "max"), bound["max"])
+    return with_limit(text, path, "max", bound["max"])
+
+
+def _limits_on(data: dict[str, Any], path: str) -> list[Any]:
+    given = value_at(data, ("limits", path))
+    return given if isinstance(given, list) else [given] * (given is not None)
+
+
+def with_limit(text: str, path: str, side: str, bound: Any) -> str:
+    """Add a `min` or `max` on a path. One that the path already has stays, in a list."""
+    given = _limits_on(data_of(text), path)
+    if {side: bound} in given:
+        return text
+    if isinstance(value_at(data_of(text), ("limits", path)), list) or any(
+        side in x for x in given if isinstance(x, dict)
+    ):
+        return update(text, ("limits", path), [*given, {side: bound}])
+    return set_value(text, ("limits", path, side), bound)
 
 
 def design_defaults(data: dict[str, Any]) -> dict[str, str]:
@@ -87,7 +104,8 @@ def design_defaults(data: dict[str, Any]) -> dict[str, str]:
         quantities["emission"] = (f"{design['pollutant']}_emission",)
     found = {}
     for key, names in quantities.items():
-        bounds = (value_at(data, ("limits", f"streams.{stack}.{name}", "max")) for name in names)
+        limits = (x for name in names for x in _limits_on(data, f"streams.{stack}.{name}"))
+        bounds = (value_at(limit, ("max",)) for limit in limits)
         found[key] = str(next(filter(None, bounds), None) or design.get(key) or "")
     return found
 
@@ -121,11 +139,18 @@ def with_train(text: str, folder: Path, train: Flowsheet) -> str:
         for path, bounds in mapping_at(data_of(text), "limits").items()
         if path.startswith(tuple(kept)) or not path.startswith(("streams.", "units."))
     }
-    designed = {path: limits.get(path, {}) | bounds for path, bounds in new["limits"].items()}
+    designed = {path: _with_designed(limits.get(path, {}), x) for path, x in new["limits"].items()}
     new = new | {"limits": limits | designed}
     for key in ("units", "limits", "economics"):
         text = update(text, (key,), new.get(key))
     return remove(text, ("design", "inlet"))
+
+
+def _with_designed(given: Any, bounds: dict[str, Any]) -> Any:
+    """A path's limits with the design's own. A list loses none of its entries."""
+    if isinstance(given, list):
+        return given if bounds in given else [*given, bounds]
+    return given | bounds
 
 
 def sweep_inputs(data: dict[str, Any], sheet: Flowsheet) -> Iterator[tuple[str, Field]]:

@@ -11,7 +11,15 @@ from dustflow.app import editing, size_files, study_setup
 from dustflow.app.document import Document, Folder
 from dustflow.app.forms import Field, form_of, read_typed
 from dustflow.app.jobs import Job, problems_of
-from dustflow.app.yaml_text import data_of, mapping_at, remove, rename_key, set_value, value_at
+from dustflow.app.yaml_text import (
+    data_of,
+    mapping_at,
+    read_typed,
+    remove,
+    rename_key,
+    set_value,
+    value_at,
+)
 from dustflow.presentation.formatter import Formatter
 from dustflow.results.result import Result
 from dustflow.sheet import example_files
@@ -98,7 +106,7 @@ class Workspace:
         try:
             result = loads(self.text, self.base).solve()
             # These are worked out when first read, and a failure must come here.
-            _ = result.warnings, [limit.at_risk for limit in result.limits]
+            _ = result.warnings, result.verdict, dict(result.ranges)
             self.result, self.problems, self.solved_text = result, (), self.text
         except Exception as error:
             self.problems = problems_of(error)
@@ -313,7 +321,9 @@ class Workspace:
 
     @action
     def add_limit(self, path: str, bound: Literal["max", "min"], value: str) -> None:
-        self.set_key(("limits", path.strip(), bound), value)
+        self.document.change(
+            study_setup.with_limit(self.text, path.strip(), bound, read_typed(value))
+        )
         self.select(("limits",))
 
     @action

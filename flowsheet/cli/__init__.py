@@ -34,8 +34,8 @@ def _root(
 ) -> None:
     """Flowsheets for particle separation. To start: dustflow example dust_train --run
 
-    Exit status: 0 solved; 1 a limit is missed or no design is feasible; 2 bad input; 3 not
-    converged; 4 an unexpected failure.
+    Exit status: 0 solved; 1 a limit is missed or unknown, or no design is feasible; 2 bad input;
+    3 not converged; 4 an unexpected failure.
     """
 
 

@@ -26,6 +26,7 @@ def run(
         typer.Option("--details", help="Also print further results, every range and assumption."),
     ] = False,
     freeze: Annotated[Path | None, option("PATH", _FREEZE)] = None,
+    strict: common.Strict = False,
 ) -> None:
     """Solve a flowsheet and print its results.
 
@@ -49,7 +50,7 @@ def run(
         if studies := [f"dustflow {key}" for key in flowsheet.STUDIES if sheet.section(key)]:
             common.say()
             common.say(f"This is the file as it stands. For its study, use {' or '.join(studies)}.")
-    raise typer.Exit(0 if result.limits_met else common.LIMIT_MISSED)
+    raise common.exit_on(result.verdict, strict)
 
 
 def check(file: common.File) -> None:

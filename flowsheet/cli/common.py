@@ -9,11 +9,14 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from enum import StrEnum
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
 import dustflow
+
+if TYPE_CHECKING:
+    from dustflow.results.verdicts import VerdictName
 
 LIMIT_MISSED, BAD_INPUT, NOT_CONVERGED, FAILED = 1, 2, 3, 4
 _MAX_ERRORS = 100
@@ -34,7 +37,15 @@ Json = Annotated[bool, typer.Option("--json", help="Print only JSON, in SI.")]
 Units = Annotated[
     UnitSystem, typer.Option("--units", case_sensitive=False, help="Show metric or US units.")
 ]
+Strict = Annotated[bool, typer.Option("--strict", help="Exit with 1 if a limit is at risk, too.")]
 Report = Annotated[Path | None, option("PATH", "Write a report: .html or .xlsx.")]
+
+
+def exit_on(verdict: "VerdictName | None", strict: bool) -> typer.Exit:
+    """The exit of a command that has come to this verdict."""
+    from dustflow.results.verdicts import holds
+
+    return typer.Exit(0 if holds(verdict, strict) else LIMIT_MISSED)
 
 
 def say(text: str = "", error: bool = False) -> None:

@@ -5,6 +5,7 @@ from dustflow.cli.terminal import print_messages, print_table
 from dustflow.comparison import Comparison
 from dustflow.presentation.formatter import Formatter
 from dustflow.presentation.table import DisplayTable, efficiency_cell, with_digits
+from dustflow.presentation.verdict import in_words
 from dustflow.streams.display_units import PARTICLE_SIZE, PERCENT
 from dustflow.streams.messages import Message
 
@@ -31,7 +32,7 @@ def print_comparison(comparison: Comparison, system: str) -> None:
             efficiency_cell(row.efficiency, row.penetration),
             with_digits(formatter.convert(row.emitted, "kg/s"), 3),
             formatter.convert(row.pressure_drop, "Pa"),
-            {True: "met", False: "missed", None: None}[row.limits_met],
+            row.verdict and in_words(row.verdict),
         ]
         for row in (*comparison.models, *comparison.pressure_models)
     ]

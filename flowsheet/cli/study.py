@@ -24,6 +24,7 @@ from dustflow.model.yaml_writer import save_flowsheet
 from dustflow.presentation.progress import progress_bar
 from dustflow.presentation.table import DisplayTable
 from dustflow.streams.errors import InputError
+from dustflow.streams.messages import Message
 from dustflow.studies.design.result import DesignResult
 from dustflow.studies.optimize.result import OptimizeResult
 from dustflow.studies.result import StudyResult
@@ -122,6 +123,9 @@ def _print(study: StudyResult, system: str) -> None:
         is_cases = table.caption == EACH_CASE
         if isinstance(study, SweepResult) and is_cases and (names := columns_left_out(study)):
             print_paragraph(f"Columns left out: {', '.join(names)}. --out writes them all.")
+    if verdict := study.verdict(system):
+        common.say()
+        print_paragraph(verdict.text)
     print_messages("Warnings", study.warnings, system)
     print_messages("Assumptions", study.assumptions, system)
 
@@ -178,12 +182,19 @@ def print_optimum(found: OptimizeResult, system: str) -> None:
     else:
         print_result(found.result, system)
     print_tables(found.tables(system), digits=5)
-    print_messages("Warnings", found.warnings, system)
+    print_messages("Warnings", found.warnings if found.front else _own_warnings(found), system)
+    print_messages("Assumed in the search", found.assumptions, system)
+
+
+def _own_warnings(search: StudyResult) -> list[Message]:
+    """Those that are not printed with the search's result."""
+    printed = search.result.warnings if search.result else ()
+    return [warning for warning in search.warnings if warning not in printed]
 
 
 def print_design(found: DesignResult, system: str, rows: int | None) -> None:
     # These come first, since one may say that there is nothing to buy.
-    print_messages("Warnings of the search", found.warnings, system)
+    print_messages("Warnings of the search", _own_warnings(found), system)
     if found.feasible:
         print_result(found.candidates[0].result, system)
         print_messages("Sizes of the cheapest train", found.sizes(), system)

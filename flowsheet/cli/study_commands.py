@@ -42,6 +42,7 @@ def optimize(
     json: common.Json = False,
     units: common.Units = common.UnitSystem.si,
     seed: Override = None,
+    strict: common.Strict = False,
 ) -> None:
     """Find the best values of the inputs within the limits, or a Pareto front."""
     from dustflow.cli import study
@@ -59,7 +60,7 @@ def optimize(
     output.write_and_print(found, study.print_optimum)
     for miss in found.missed:
         common.say(f"not met at the closest point: {miss.where}: {miss.message}", error=True)
-    raise typer.Exit(0 if found.feasible else common.LIMIT_MISSED)
+    raise common.exit_on(found.conclusion, strict)
 
 
 def design(
@@ -73,6 +74,7 @@ def design(
         bool, typer.Option("--all", help="List every train, and not only the first few.")
     ] = False,
     seed: Override = None,
+    strict: common.Strict = False,
 ) -> None:
     """Find the cheapest train that meets an emission limit and a pressure-drop budget."""
     from dustflow.cli import study
@@ -92,7 +94,7 @@ def design(
     if not found.feasible:
         train, reason = " + ".join(found.rejected[0].train), found.rejected[0].reason
         common.say(f"no train passes; {train}: {reason}", error=True)
-    raise typer.Exit(0 if found.feasible else common.LIMIT_MISSED)
+    raise common.exit_on(found.conclusion, strict)
 
 
 def sweep(
@@ -107,6 +109,7 @@ def sweep(
     scheduler: Scheduler = None,
     checkpoint: Checkpoint = None,
     restart: Restart = False,
+    strict: common.Strict = False,
 ) -> None:
     """Rate a flowsheet over a grid of inputs, or a table such as a year of plant data."""
     from dustflow.cli import study
@@ -119,7 +122,7 @@ def sweep(
         output.write_and_print(result)
     if result.counts["failed"] == result.counts["total"]:
         raise dustflow.InputError(f"no case could be solved: {result.failures[0].reason}")
-    raise typer.Exit(0 if result.limits_met else common.LIMIT_MISSED)
+    raise common.exit_on(result.conclusion, strict)
 
 
 def uncertainty(
@@ -135,6 +138,7 @@ def uncertainty(
     scheduler: Scheduler = None,
     checkpoint: Checkpoint = None,
     restart: Restart = False,
+    strict: common.Strict = False,
 ) -> None:
     """Run a Monte Carlo study, with a sensitivity analysis.
 
@@ -148,6 +152,7 @@ def uncertainty(
     with study.resumable("Sampling", out, checkpoint, restart) as run:
         found = run(sheet.uncertainty, jobs=jobs, scheduler=scheduler, samples=samples, seed=seed)
         output.write_and_print(found)
+    raise common.exit_on(found.conclusion, strict)
 
 
 def calibrate(

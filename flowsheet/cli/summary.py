@@ -41,7 +41,7 @@ def print_result(result: Result, system: str, details: bool = False) -> None:
     if details or not result.limits:
         print_table(_lower_case(limit_tables.range_table(result.ranges, formatter)))
     if result.limits:
-        _print_limits(limit_tables.limit_table(result.limits, result.ranges, formatter))
+        _print_limits(limit_tables.limit_table(result, formatter))
     print_statements(limit_tables.main_error_table(result.limits, result.ranges))
     print_messages("Warnings", result.warnings, system)
     assumed = result.assumptions if details else result.main_assumptions
@@ -115,11 +115,14 @@ def _print_cost(
 
 def _print_limits(table: DisplayTable) -> None:
     rows = []
-    for path, verdict, value, least, most, unit, low, high in table.rows:
+    for path, verdict, value, least, most, unit, low, high, _ in table.rows:
         bounds = {"min": _with_unit(least, unit), "max": _with_unit(most, unit)}
         limit = ", ".join(f"{word} {b.text}" for word, b in bounds.items() if b is not None)
         brackets = "" if low is None else f" ({low.text} to {high.text})"
         rows.append([verdict, path, cell_text(_with_unit(value, unit)) + brackets, limit])
     print_table(DisplayTable(table.caption, ["", "path", "value", "limit"], rows))
-    if any(row[-1] is not None for row in table.rows):
+    for path, verdict, *_, reason in table.rows:
+        if reason and verdict != "missed":
+            print_paragraph(f"{path} is {verdict}: {reason}.".replace("?.", "?"), later="  ")
+    if any(row[-2] is not None for row in table.rows):
         print_paragraph(limit_tables.RANGE_NOTE)

@@ -9,7 +9,7 @@ from pydantic import Field, PlainValidator, ValidationInfo, field_validator, mod
 from dustflow.model import paths, wiring
 from dustflow.model.economics import Economics
 from dustflow.model.search_sections import DesignSection, OptimizeSection
-from dustflow.model.sections import GridSection, Limit, Permit
+from dustflow.model.sections import GridSection, Limits, Permit
 from dustflow.model.source import Source
 from dustflow.model.study_sections import CalibrateSection, SweepSection, UncertaintySection
 from dustflow.streams.errors import InputError, error_location, suggest
@@ -74,7 +74,9 @@ class FlowsheetData(Model):
     )
     grid: LazyModel[GridSection] | None = None
     permit: LazyModel[Permit] | None = None
-    limits: dict[str, Limit] = Field(default_factory=dict, description="Bounds, by path.")
+    limits: dict[str, Limits] = Field(
+        default_factory=dict, description="By path, its bounds or a list of them."
+    )
     economics: LazyModel[Economics] | None = None
     optimize_: LazyModel[OptimizeSection] | None = Field(None, alias="optimize")
     design_: LazyModel[DesignSection] | None = Field(None, alias="design")

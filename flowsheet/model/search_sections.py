@@ -17,6 +17,11 @@ from dustflow.streams.fields import (
 )
 from dustflow.streams.notes import Notes
 
+Confidence = Annotated[
+    Fraction,
+    Field(ge=0.5, le=0.99, description="How surely the limits are met, given the models' error."),
+]
+
 
 class Span(Quantities):
     """The values that one input may take: `min` to `max`, or a list of `choices`."""
@@ -44,6 +49,7 @@ class OptimizeSection(Model):
     minimize: Names = Field((), description="A path to make small, or two.")
     maximize: Names = Field((), description="A path to make large, or two.")
     vary: dict[str, Span] = Field(min_length=1, description="The inputs to vary, by path.")
+    confidence: Confidence = 0.9
     valid_ranges: bool = Field(True, description="Keep every model inside its valid range.")
     points: Count = Field(15, ge=2, le=200, description="Most points on a Pareto front.")
     seed: Count = Field(0, ge=0, description="The same seed gives the same answer.")
@@ -68,9 +74,7 @@ class DesignSection(Model):
     pollutant: Literal["pm", "pm10", "pm2_5"] = Field(
         "pm", description="What the limit and the cost per tonne are of."
     )
-    confidence: Fraction = Field(
-        0.9, ge=0.5, le=0.99, description="How surely the limits are met, given the models' error."
-    )
+    confidence: Confidence = 0.9
     pressure_drop: PressureDifference | None = Field(
         None, gt=0, description="Most pressure drop over the whole train; else 5 kPa for new units."
     )

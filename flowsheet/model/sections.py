@@ -2,11 +2,12 @@
 
 import math
 from collections.abc import Iterable
+from functools import cache
 from itertools import pairwise
-from typing import Annotated, Any
+from typing import Annotated, Any, Literal
 
 import numpy as np
-from pydantic import AfterValidator, Field, PlainValidator
+from pydantic import AfterValidator, Field, PlainValidator, TypeAdapter, ValidationInfo
 
 from dustflow.model.averaging import read_period
 from dustflow.streams.display_units import PER_HEAT_INPUT, DisplayUnit
@@ -30,6 +31,8 @@ from dustflow.streams.psd import LARGEST, SMALLEST
 from dustflow.streams.quantities import read_unit, split_quantity
 
 MAX_CLASSES = 20_000
+MAX_LIMITS = 20
+"""On one path."""
 
 
 class GridSection(Model):
@@ -192,5 +195,29 @@ class Limit(Model):
         "`30-day rolling` or `3-hour block`. A steady state is its own average.",
     )
 
+    basis: Literal["permit", "stream"] = Field(
+        "permit",
+        description="`stream` holds the stream's own number against the bounds, with no "
+        "correction to the permit's O2 or CO2 and no condensable matter.",
+    )
+
     def check(self, notes: Notes) -> None:
         notes.refuse(self.min is None and self.max is None, "needs `max`, `min` or both")
+
+
+@cache
+def _limit_list() -> TypeAdapter[tuple[Limit, ...]]:
+    return TypeAdapter(Annotated[tuple[Limit, ...], Field(min_length=1, max_length=MAX_LIMITS)])
+
+
+def _limits(value: Any, info: ValidationInfo) -> Limit | tuple[Limit, ...]:
+    # A union would report each mistake twice, once for either form.
+    if isinstance(value, list | tuple):
+        return _limit_list().validate_python(value, context=info.context)
+    return Limit.model_validate(value, context=info.context)
+
+
+Limits = Annotated[
+    Limit | tuple[Limit, ...], PlainValidator(_limits, json_schema_input_type=Limit | list[Limit])
+]
+"""The limit on a path, or a list of them."""

@@ -33,7 +33,7 @@ class Source:
         return InputError(*self.locate([Problem(message, keys)]))
 
     @contextmanager
-    def locating(self, *keys: str) -> Iterator[None]:
+    def locating(self, *keys: str | int) -> Iterator[None]:
         """Give input errors their file and line. One that names no key is put at these."""
         try:
             yield

@@ -206,7 +206,7 @@ class UncertaintySection(Model):
         {}, max_length=200, description="The uncertain inputs, by path. They are independent."
     )
     model_error: bool = Field(
-        False, description="Add the models' measured errors, such as a cyclone's in its cut size."
+        True, description="Vary the models' own errors too, as for a result's ranges."
     )
     samples: Count = Field(4096, ge=64, le=2**22, description="Rounded up to a power of two.")
     percentiles: tuple[Annotated[Number, Field(ge=0, le=100)], ...] = Field(

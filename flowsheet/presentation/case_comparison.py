@@ -12,7 +12,7 @@ def _figures(result: Result) -> Iterator[tuple[str, str, float | None]]:
     """The title, unit and value of each number by which cases are compared."""
     for limit in result.limits:
         # An edit may rename or move the limited stream, and a lone limit is still the same one.
-        name = limit.path.rpartition(".")[2] if len(result.limits) == 1 else limit.path
+        name = limit.path.rpartition(".")[2] if len(result.limits) == 1 else limit.key
         yield f"Limit on {name}", limit.unit, limit.value
     if result.cost:
         yield "Installed cost", "USD", result.cost["capital"]

@@ -4,31 +4,32 @@ from collections.abc import Iterable, Mapping
 
 from dustflow.presentation.formatter import Formatter
 from dustflow.presentation.table import DisplayTable, FormattedNumber, with_digits
+from dustflow.presentation.verdict import in_words
 from dustflow.results.limits import LimitResult
 from dustflow.results.ranges import Z_SCORE, ResultRange
+from dustflow.results.result import Result
 from dustflow.streams.display_units import format_number
 
 RANGE_NOTE = (
-    "In brackets: the 10th to 90th percentile, from the models' own error alone. A limit is at "
-    "risk if it is met, but not over all of that range, or if over a tenth of the samples cannot "
-    "be solved."
+    "In brackets: the 10th to 90th percentile, from the models' own error alone. A limit is met "
+    "if it holds over all of that range, and over the life of any filter."
 )
 _BASES = {"fitted": "fitted to ", "measured": "measured on ", "assumed": "assumed: ", "given": ""}
 
 
-def limit_table(
-    limits: Iterable[LimitResult], ranges: Mapping[str, ResultRange], formatter: Formatter
-) -> DisplayTable:
-    """Each limit, `met`, `at risk` or `missed`, with its value, bounds and range."""
+def limit_table(result: Result, formatter: Formatter) -> DisplayTable:
+    """Each limit with its verdict, value, bounds, range and any reason."""
     rows = []
-    for limit in limits:
+    for limit in result.limits:
         numbers = [formatter.convert(n, limit.unit) for n in (limit.value, limit.min, limit.max)]
-        digits = 4 if limit.met else _digits_to_tell_apart(*numbers)
-        verdict = "at risk" if limit.at_risk else "met" if limit.met else "missed"
+        digits = _digits_to_tell_apart(*numbers) if limit.verdict == "missed" else 4
         cells = (with_digits(number, digits) for number in numbers)
-        ends = _ends(ranges[limit.path], formatter, *numbers[1:])
-        rows.append([limit.path, verdict, *cells, formatter.unit(limit.unit), *ends])
-    headers = ["Path", "Verdict", "Value", "Minimum", "Maximum", "Unit", "Low", "High"]
+        ends = _ends(result.ranges[limit.key], formatter, *numbers[1:])
+        reason = result.assessment.judge(limit.key).text(formatter.system)
+        rows.append(
+            [limit.path, in_words(limit.verdict), *cells, formatter.unit(limit.unit), *ends, reason]
+        )
+    headers = ["Path", "Verdict", "Value", "Minimum", "Maximum", "Unit", "Low", "High", "Reason"]
     return DisplayTable("Limits", headers, rows)
 
 
@@ -85,7 +86,7 @@ def main_error_table(
 ) -> DisplayTable:
     """For each limit, and the annual cost, the error that matters most and what would narrow it."""
     causes: dict[str, list[str]] = {}
-    for path in dict.fromkeys((*(limit.path for limit in limits), "cost.annual")):
+    for path in dict.fromkeys((*(limit.key for limit in limits), "cost.annual")):
         if path in ranges and (source := ranges[path].main_error):
             error = source.error
             text = (

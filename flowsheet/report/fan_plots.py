@@ -8,8 +8,9 @@ from matplotlib.figure import Figure
 from dustflow.presentation import plot_style as style
 from dustflow.presentation.colours import INK, MUTED
 from dustflow.presentation.formatter import Formatter
-from dustflow.results.ageing import drawn_units, system_curve
+from dustflow.results.ageing import system_curve
 from dustflow.results.exhaust import Duty
+from dustflow.results.life import drawn_units
 from dustflow.solver.solution import Solution
 from dustflow.streams.arrays import Array
 from dustflow.units.operation import Operation

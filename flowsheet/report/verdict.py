@@ -1,6 +1,6 @@
 """How a result stands against its limits: the first thing that a report says."""
 
-from dustflow.presentation.verdict import Tone, Verdict, count_in_words
+from dustflow.presentation.verdict import Verdict, count_in_words
 from dustflow.results.result import Result
 from dustflow.results.views import permit_of
 from dustflow.streams.display_units import format_number
@@ -15,15 +15,13 @@ def verdict(result: Result | None, study: StudyResult | None = None) -> Verdict 
         return Verdict(f"No feasible flowsheet was found.{closest}", "missed")
     if result is None:
         return None
-    count, missed = len(result.limits), sum(not limit.met for limit in result.limits)
-    text = count_in_words(count, missed)
-    if at_risk := sum(limit.at_risk for limit in result.limits):
-        which = "it is" if count == 1 else f"{at_risk} {'is' if at_risk == 1 else 'are'}"
-        text += f", {'and' if missed else 'but'} {which} at risk from the models' own error"
+    text, tone = count_in_words([limit.verdict for limit in result.limits]), result.verdict
     if study and feasible is None:
-        return Verdict(f"In the base case alone, {text}.", "missed" if missed else "neutral", True)
-    tone: Tone = "missed" if missed else "at_risk" if at_risk else "met" if count else "neutral"
-    return Verdict(f"{text.capitalize()}.", tone)
+        # Green would pass for the verdict on the whole study.
+        return Verdict(
+            f"In the base case alone, {text}.", tone if tone and tone != "met" else "neutral", True
+        )
+    return Verdict(f"{text.capitalize()}.", tone or "neutral")
 
 
 def permit_basis(result: Result) -> str:

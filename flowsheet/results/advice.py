@@ -2,11 +2,11 @@
 
 from collections.abc import Iterator
 
-from dustflow.results.ageing import drawn_units
 from dustflow.results.exhaust import ExhaustResult
 from dustflow.results.junctions import USUAL_DRAUGHT
+from dustflow.results.life import drawn_units
 from dustflow.solver.solution import UNBALANCED, Solution
-from dustflow.streams.display_units import PERCENT, SMALL_LENGTH, Quantity
+from dustflow.streams.display_units import SMALL_LENGTH, Quantity
 from dustflow.streams.fields import Model
 from dustflow.streams.messages import Message
 from dustflow.streams.notes import Note
@@ -15,14 +15,11 @@ from dustflow.streams.quantities import ABSOLUTE_PRESSURE
 from dustflow.streams.site import SEA_LEVEL, is_gauge
 from dustflow.streams.vocabulary import ATMOSPHERE
 from dustflow.units.operation import Operation
-from dustflow.units.registry import is_type
 
 # `USUAL_DRAUGHT` for one feed among others, which a fan may well hold lower (Pa).
 _DEEP_DRAUGHT = 5000.0
 # In Pa: enough to let 101.3 kPa stand for 1 atm.
 _SAME_PRESSURE = 30.0
-# Assumed: the most return, over fresh feed, at which a grinding circuit is run.
-_MAX_CIRCULATING_LOAD = 10.0
 _SEA_LEVEL = Quantity(ATMOSPHERE, ABSOLUTE_PRESSURE)
 
 
@@ -58,21 +55,6 @@ def altitude_warnings(solution: Solution) -> Iterator[Message]:
                 found[key] = "counts the gauge pressure `{parameter}` from"
         for key, start in found.items():
             yield Message.build(where, "advice", key, start + ending, parameter=key, fed=fed)
-
-
-def grinding_warnings(
-    solution: Solution, loop: tuple[str, ...], load: float | None
-) -> Iterator[Message]:
-    """A mill's model takes any throughput, where a real one would choke on its return."""
-    template = (
-        "its circulating load is {load:,.0f}, and a mill seldom passes over {most:,.0f} (an "
-        "assumed limit); give it more power, feed less or cut coarser"
-    )
-    for name in loop if load and load > _MAX_CIRCULATING_LOAD else ():
-        if is_type(solution.units[name], "mill"):
-            loads = {"load": load, "most": _MAX_CIRCULATING_LOAD}
-            values = {key: Quantity(value, PERCENT) for key, value in loads.items()}
-            yield Message.build(f"units.{name}", "advice", "circulating_load", template, **values)
 
 
 def exhaust_warnings(solution: Solution, exhaust: ExhaustResult) -> Iterator[Message]:

@@ -7,6 +7,7 @@ import numpy as np
 
 from dustflow.model import paths
 from dustflow.results.evaluate import evaluate
+from dustflow.results.life import NEW, SPENT, drawn_units
 from dustflow.results.sizes import as_built
 from dustflow.solver.solution import Solution
 from dustflow.streams.arrays import Array
@@ -47,43 +48,28 @@ class FilterAgeing:
     concentration: dict[str, list[float]]
 
 
-def drawn_units(solution: Solution) -> list[str]:
-    """The running units whose flow is found from `auto` feeds, in the order of flow."""
-    links = solution.plan.links
-    names = links.drawn_units if links else ()
-    return [name for name, run in solution.operations.items() if name in names and not run.idle]
-
-
 def filter_ageing(solution: Solution) -> Iterator[FilterAgeing]:
     """For each filter that clogs, with fan speeds and dampers held as they are."""
     for name in drawn_units(solution):
         run = solution.operations[name]
         with np.errstate(all="ignore"):
             drops = run.unit.new_and_final_drop(run)
-        if drops and 0 < drops[0] < drops[1] and (found := _ageing(solution, name, *drops)):
+        if drops and 0 < drops[0] < drops[1] and (found := _ageing(solution, name, drops[1])):
             yield found
 
 
-def _ageing(solution: Solution, name: str, new: Array, final: Array) -> FilterAgeing | None:
-    """The filter's resistance is scaled, so that its drop still follows the flow as it should."""
-    run, sheet = solution.operations[name], as_built(solution)
-    factor, drop = f"units.{name}.result_factors.pressure_drop", f"units.{name}.pressure_drop"
-    per_pascal = run.unit.result_factors.pressure_drop / run.pressure_drop
-    # The flow falls as it loads, so the resistance may have to rise far more than the drop.
-    tried = new * per_pascal * np.r_[1.0, np.geomspace(1.05, 30 * final / new, 40)]
-    drops = evaluate(sheet, {factor: tried}, [drop], check_keys=False)[drop]
-    rising = np.r_[np.isfinite(drops[0]), np.logical_and.accumulate(np.diff(drops) > 0)]
-    if rising.sum() < 2 or drops[0] >= final:
-        return None
-    wanted = np.linspace(drops[0], min(final, drops[rising][-1]), STEPS)
-    factors = np.exp(np.interp(np.log(wanted), np.log(drops[rising]), np.log(tried[rising])))
+def _ageing(solution: Solution, name: str, final: Array) -> FilterAgeing | None:
+    drop = f"units.{name}.pressure_drop"
     assert solution.plan.links is not None
     feeds = solution.plan.links.auto_feeds
     stacks = [s for s in solution.network.products if solution.drawn.get(s)]
     inlets = [s for s in solution.network.inlets[name] if solution.streams[s].phase != "dry"]
     keys = {"volume_flow": (*feeds, *inlets), "solids_flow": stacks, "concentration": stacks}
     outputs = [f"streams.{stream}.{key}" for key, streams in keys.items() for stream in streams]
-    table = evaluate(sheet, {factor: factors}, [drop, *outputs], check_keys=False)
+    life = {name: np.linspace(NEW, SPENT, STEPS)}
+    table = evaluate(as_built(solution), {}, [drop, *outputs], check_keys=False, life=life)
+    if table.failed.any():
+        return None
 
     def columns(key: str, streams: tuple[str, ...] | list[str]) -> dict[str, list[float]]:
         return {stream: table[f"streams.{stream}.{key}"].tolist() for stream in streams}

@@ -22,7 +22,7 @@ def hours_warnings(sheet: FlowsheetData) -> Iterator[Message]:
     """A plant may run for fewer hours than its permit counts, but not for more."""
     counted = sheet.permit.hours if sheet.permit else None
     if counted and sheet.economics and economics_of(sheet).hours > counted + 1:
-        text = "is less than `economics.hours`, so yearly emissions leave out hours that are run"
+        text = "is less than `economics.hours`, so yearly emissions count those longer hours"
         yield Message("permit.hours", text, key="hours")
 
 

@@ -28,7 +28,9 @@ def _unless_air(departure: Array) -> Array:
 
 def flow_at_oxygen(stream: Stream, permit: Permit, oxygen: Array) -> Array:
     """The dry flow (Nm3/s) with as much air added or taken away as leaves this fraction of O2."""
-    used = _unless_air(permit.ambient_oxygen - dry_fraction(stream.fluid, "O2"))
+    own = dry_fraction(stream.fluid, "O2")
+    # No flue gas is without O2, so none means that it was left out, or that an analyser is dead.
+    used = _unless_air(permit.ambient_oxygen - choose(own > 0, own, math.nan))
     return stream.dry_normal_flow * used / (permit.ambient_oxygen - oxygen)
 
 

@@ -8,11 +8,13 @@ import numpy as np
 
 from dustflow.model import paths
 from dustflow.model.flowsheet import FlowsheetData
-from dustflow.results.limits import limit_checks
+from dustflow.results.limit_checks import limit_checks
+from dustflow.results.limit_doubts import is_ductwork
+from dustflow.results.load import at_load, following_keys
 from dustflow.results.outputs import Output, output_at, product_flows
-from dustflow.results.permit_notes import fixed_basis_notes
 from dustflow.results.table import Cases, Table, TableBuilder
 from dustflow.solver.plan import FlatFlowsheet, Plan, plan_of
+from dustflow.solver.solution import Life
 from dustflow.solver.solve import failures, solve_batch
 from dustflow.streams.arrays import Array, Mask
 from dustflow.streams.errors import InputError, Location
@@ -38,6 +40,7 @@ def evaluate(
     *,
     margins: bool = False,
     check_keys: bool = True,
+    life: Life | None = None,
 ) -> Table:
     """See `Flowsheet.evaluate`. `check_keys` refuses an input that the model would ignore."""
     plan = plan_of(sheet)
@@ -47,7 +50,7 @@ def evaluate(
     wanted = [
         output_at(sheet, path) for path in ([outputs] if isinstance(outputs, str) else outputs)
     ]
-    columns, cases = _columns(sheet, inputs)
+    columns, cases = _columns(sheet, inputs, life := life or {})
     table = TableBuilder(cases, wanted, limit_checks(sheet) if margins else None)
     for index, (found, column, unit) in enumerate(columns):
         columns[index] = (found, _without_faults(found, column, table), unit)
@@ -60,6 +63,7 @@ def evaluate(
             checked_keys.add(keys)
     read = [*wanted, *(check.output for check in limit_checks(sheet) if margins)]
     keep = _units_read(plan, read)
+    following = following_keys(sheet, [found.keys for found, _, _ in columns])
     size = _chunk_size(plan, keep)
     _keep_freed_memory()
 
@@ -71,7 +75,11 @@ def evaluate(
         for place, notes in checked.items():
             for refusal in notes.refusals:
                 table.fail(chunk, place, refusal)
-        solution = solve_batch(changed, plan, FlatFlowsheet.of(changed), keep, postpone)
+        lives = {name: np.reshape(column[chunk], (-1, 1, 1)) for name, column in life.items()}
+        solution = solve_batch(changed, plan, FlatFlowsheet.of(changed), keep, postpone, lives)
+        if following:
+            loads = at_load(sheet, solution.streams, following).items()
+            solution.sheet = paths.with_arrays(changed, {("permit", k): x for k, x in loads}, {})
         postponed = np.reshape(solution.postponed, -1) & ~table.failed[chunk]
         table.failed[chunk] |= postponed  # for now, so that nothing is said of them
         for place, note, _ in failures(solution):
@@ -90,8 +98,6 @@ def evaluate(
         slow = np.flatnonzero(postponed)
         for first in range(0, len(slow), size):
             solve_chunk(slow[first : first + size], postpone=False)
-    for note in fixed_basis_notes(sheet, [found.keys for found, _, _ in columns], read):
-        table.warn(slice(0, cases), "permit", note)
     return table.finish()
 
 
@@ -120,6 +126,7 @@ def _units_read(plan: Plan, outputs: Iterable[Output]) -> set[str] | None:
     for output in outputs:
         name = plan.parts.aliases.get(output.name, output.name)
         whole = output.section == "cost" or output.keys[:1] == ("pressure_loss",)
+        whole |= bool(output.within) or is_ductwork(plan.parts.units.get(name))
         if whole or plan.links or name in plan.parts.groups:
             return None
         is_outlet = output.section == "streams" and name in plan.network.source
@@ -128,7 +135,7 @@ def _units_read(plan: Plan, outputs: Iterable[Output]) -> set[str] | None:
 
 
 def _columns(
-    sheet: FlowsheetData, inputs: Mapping[str, Any]
+    sheet: FlowsheetData, inputs: Mapping[str, Any], life: Life
 ) -> tuple[list[tuple[paths.Input, Array, str]], int]:
     columns = []
     seen: dict[Location, str] = {}
@@ -143,6 +150,7 @@ def _columns(
         is_single = isinstance(numbers, str) or not np.iterable(numbers)
         columns.append((found, column, unit, is_single))
     lengths = {found.path: len(column) for found, column, _, single in columns if not single}
+    lengths |= {name: len(column) for name, column in life.items()}
     if len(set(lengths.values())) > 1:
         counts = ", ".join(f"{path} has {length}" for path, length in lengths.items())
         raise InputError(f"every input needs the same number of values, but {counts}")

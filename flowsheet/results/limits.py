@@ -1,114 +1,50 @@
-"""Hold the result against the flowsheet's limits."""
+"""How one solved case stands against its limits."""
 
 import math
-from dataclasses import InitVar, dataclass
-from typing import Any
+from collections.abc import Iterator
+from dataclasses import dataclass, field
 
 import numpy as np
 
-from dustflow.model.flowsheet import FlowsheetData
-from dustflow.model.sections import Limit, Permit, is_per_watt_hour
-from dustflow.results.emissions import POLLUTANTS
-from dustflow.results.outputs import Output, output_at
-from dustflow.results.views import permit_of
+from dustflow.results import doubts
+from dustflow.results.life import SPENT, State, worst_lives
+from dustflow.results.limit_checks import ROUND_OFF, SIDES, LimitCheck, limit_checks
+from dustflow.results.ranges import Ranges
+from dustflow.results.table import table_of
+from dustflow.results.verdicts import (
+    CONFIDENCE,
+    VERDICTS,
+    Judgement,
+    VerdictName,
+    because,
+    grade,
+    holds,
+    judge_value,
+    qualified,
+)
+from dustflow.results.views import plain
 from dustflow.solver.solution import Solution
-from dustflow.streams import quantities
 from dustflow.streams.arrays import Array
-from dustflow.streams.display_units import FractionUnit
-from dustflow.streams.errors import InputError, Problem, error_location
-from dustflow.streams.fields import read_value
-
-_MAX_REPORTED = 20
-
-ROUND_OFF = 1e-9
-"""A unit sized for exactly its limit meets it, though the last digits may say otherwise."""
-
-# A bound's unit says on which basis it is meant: `concentration` in mg/Nm3 is per normal m3.
-_BASES = {
-    "concentration": ("normal_concentration", "dry_normal_concentration", "loading"),
-    "normal_concentration": ("dry_normal_concentration",),
-    "volume_flow": ("normal_flow", "dry_normal_flow"),
-    "solids_flow": ("annual_solids",),
-    "pm10_flow": ("annual_pm10",),
-    "pm2_5_flow": ("annual_pm2_5",),
-    **{name: (f"{name}_rate", f"annual_{name}") for name in POLLUTANTS},
-    **{f"{name}_rate": (f"annual_{name}",) for name in POLLUTANTS},
-}
-_FRACTION_BASES = {
-    "solids_mass_fraction": "mass",
-    "undersize": "mass",
-    "solids_volume_fraction": "volume",
-    "composition": "volume",
-    "dry_oxygen": "volume",
-    "dry_co2": "volume",
-}
-
-
-def units_for(unit: str, typed: object) -> tuple[str, ...]:
-    """The SI units that may stand for `unit`. A permit's mg/Nm3 is dry unless it says `wet`."""
-    is_permit = unit == "kg/dNm3" and "wet" not in str(typed).lower()
-    return (unit, "kg/Nm3") if is_permit else (unit,)
-
-
-def read_bound(bound: Any, unit: str, bare: bool = True) -> float:
-    """A bound on a number in `unit`."""
-    return read_value(bound, *units_for(unit, bound), bare=bare or unit == "kg/kg")[0]
-
-
-def on_basis_of(sheet: FlowsheetData, path: str, bound: Any) -> Output:
-    """The output at `path`, or its twin on the basis of this bound's unit, such as per year."""
-    output = output_at(sheet, path)
-    if output.section == "streams" and isinstance(bound, str):
-        typed = quantities.split_quantity(bound)[1]
-        if output.keys[0] in ("concentration", "loading") and quantities.is_percentage(typed):
-            raise InputError(
-                "put a percentage on `solids_mass_fraction` or `solids_volume_fraction`"
-            )
-        basis = _FRACTION_BASES.get(output.keys[0])
-        if basis and quantities.fraction_basis(typed) not in ("", basis):
-            raise InputError(f"is by {basis}, but '{bound}' is not")
-        if output.keys[0] in POLLUTANTS and typed and quantities.same_kind(typed, "kg/J"):
-            key = _energy_basis(permit_of(sheet), output.keys[0], bound)
-            return output_at(sheet, f"streams.{output.name}.{key}")
-        for key in _BASES.get(output.keys[0], ()) if typed else ():
-            other = output_at(sheet, f"streams.{output.name}.{key}")
-            if quantities.same_kind(typed, other.unit or ""):
-                return other
-    return output
-
-
-def _energy_basis(permit: Permit, pollutant: str, bound: str) -> str:
-    """The result that a mass per energy bounds. The two bases differ by a plant's efficiency."""
-    per_heat, per_output = f"{pollutant}_per_heat_input", f"{pollutant}_per_output"
-    has_output = permit.electrical_output is not None
-    if is_per_watt_hour(bound):
-        if permit.has_heat_input and not has_output:
-            raise InputError(
-                f"'{bound}' reads as per output, which needs `electrical_output` under `permit`; "
-                f"if it is per heat input, end the path in `{per_heat}`"
-            )
-        return per_output
-    # Permits state both bases in ng/J.
-    if has_output and "btu" not in bound.lower():
-        raise InputError(
-            f"'{bound}' may be per heat input or per output; "
-            f"end the path in `{per_heat}` or `{per_output}`"
-        )
-    return per_heat
-
-
-def limited_output(sheet: FlowsheetData, path: str, limit: Limit) -> Output:
-    """The output that is held against a limit's bounds."""
-    output = on_basis_of(sheet, path, limit.min if limit.max is None else limit.max)
-    is_per_energy = output.unit == "kg/J" and isinstance(limit.min, str)
-    if is_per_energy and on_basis_of(sheet, path, limit.min).path != output.path:
-        raise InputError("`min` and `max` are on different bases")
-    return output
+from dustflow.streams.display_units import Quantity
 
 
 @dataclass(frozen=True)
 class LimitResult:
-    """A limit and how the result stands against it. All three numbers are in `unit`."""
+    """A limit and how the result stands against it. Reading its verdict solves the ranges.
+
+    Attributes
+    ----------
+    path : str
+        As the file gives it.
+    value, min, max : float or None
+        All three in `unit`.
+    met : bool
+        Whether the verdict is `met` or `at_risk`.
+    unit : str
+        The SI unit.
+    key : str
+        Its name in `ranges` and tables: the path, with ` #2` and so on for a path's later limits.
+    """
 
     path: str
     value: float | None
@@ -116,99 +52,121 @@ class LimitResult:
     min: float | None
     max: float | None
     unit: str
-    ranges: InitVar[Any] = None
+    key: str
+    _assessment: "Assessment" = field(repr=False, compare=False)
 
-    def __post_init__(self, ranges: Any) -> None:
-        object.__setattr__(self, "_ranges", ranges)
+    @property
+    def verdict(self) -> VerdictName:
+        """`met`, `at_risk`, `missed` or `unknown`."""
+        return self._assessment.judge(self.key).verdict
+
+    @property
+    def reason(self) -> str | None:
+        """Why it is not `met`, in metric units; None if it is."""
+        return self._assessment.judge(self.key).text()
 
     @property
     def at_risk(self) -> bool:
-        """Whether it is met, but not over the whole of its range. Reading it solves the ranges."""
-        return self.met and bool(vars(self)["_ranges"].may_miss(self.path))
+        """Whether the value holds, but not over its whole range and the filters' life."""
+        return self.verdict == "at_risk"
 
 
-@dataclass(frozen=True)
-class LimitCheck:
-    """One limit: the path as the file gives it, and the output that is held against it."""
+class Assessment:
+    """How one solved case stands against its limits, at a confidence."""
 
-    path: str
-    output: Output
-    limit: Limit
-    bare: bool
+    def __init__(self, solution: Solution, confidence: float | None = None) -> None:
+        """Without a `confidence`, `ranges` holds every main result and not only the limits."""
+        self.solution, self.table = solution, table_of(solution)
+        self.confidence = confidence or CONFIDENCE
+        self.ranges = Ranges(solution, round(1 - self.confidence, 12), confidence is not None)
+        self.checks = {check.key: check for check in limit_checks(solution.sheet)}
+        self._judged: dict[str, Judgement] = {}
 
-    def bounds(self, unit: str) -> tuple[float | None, float | None]:
-        """The least and the most allowed, in the output's SI `unit`."""
-        found: list[float | None] = []
-        is_fraction = isinstance(unit, FractionUnit)
-        for key in ("min", "max"):
-            given = getattr(self.limit, key)
-            with error_location("limits", self.path, key):
-                found.append(None if given is None else read_bound(given, unit, self.bare))
-                if is_fraction and (found[-1] or 0) > 1:
-                    raise InputError(f"a fraction is at most 1; for a percentage write '{given} %'")
-        low, high = found
-        if low is not None and high is not None and low > high:
-            raise InputError(Problem("`min` is above `max`", ("limits", self.path)))
-        return low, high
+    def limits(self) -> list[LimitResult]:
+        found, levels = [], doubts.doubt_levels(self.solution.sheet, self.table)
+        for (key, check), doubt in zip(self.checks.items(), levels, strict=True):
+            (value, unit), excess = self._value(check), self.table.limit_excess[key]
+            met = holds(VERDICTS[grade(excess, excess, doubt)[0]])
+            found.append(
+                LimitResult(check.path, plain(value), met, *check.bounds(unit), unit, key, self)
+            )
+        return found
 
-    def excess(self, value: Array, unit: str) -> Array:
-        """How far a value is beyond the bounds, relative to them; negative inside."""
-        excess: Array = -math.inf
-        for bound, sign in zip(self.bounds(unit), (-1, 1), strict=True):
-            if bound is not None:
-                # Against a bound of zero, any amount at all must count.
-                excess = np.maximum(excess, sign * (value - bound) / (abs(bound) or 1e-100))
-        return excess
+    def _value(self, check: LimitCheck) -> tuple[float, str]:
+        return float(self.table[check.output.path][0]), self.table.units[check.output.path]
 
-    def validate(self) -> None:
-        """Raise what is wrong with the limit, as far as that is known before a solve."""
-        if self.output.unit is not None:
-            self.bounds(self.output.unit)
-        if self.limit.average and self.output.unit == "kg/yr":
-            message = "a yearly limit is held against the year's total, so it has no `average`"
-            raise InputError(Problem(message, ("limits", self.path, "average")))
+    def _ends(self, check: LimitCheck, side: int) -> Iterator[tuple[float, State, bool]]:
+        """Ever more adverse values: each with the filters' state, and whether errors are in it."""
+        life = worst_lives(self.solution).get((check.key, side))
+        if life:
+            yield life.value, life.state, False
+        if self.confidence > 0.5 and not math.isnan(self._value(check)[0]):
+            yield self.ranges.end(check, side), (), True
+            if life:
+                yield self.ranges.end(check, side, life.state), life.state, True
 
-    def measure(self, solution: Solution) -> tuple[Array, Array]:
-        """The value, and its `excess`.
+    def end(self, check: LimitCheck, side: int) -> float:
+        """The lowest (-1) or highest (1) that a limit's value gets, over its range and life."""
+        ends = [end for end, _, _ in self._ends(check, side)] if side in check.sides else []
+        return side * max(side * end for end in (self._value(check)[0], *ends))
 
-        An undefined value is infinitely far, except in a stream without solids under an upper
-        bound: downtime breaks no emission limit.
-        """
-        with solution.sheet.source.locating("limits", self.path):
-            value = self.output.read(solution)
-            excess = self.excess(value, self.output.unit_in(solution))
-        undefined: Array = math.inf
-        if self.output.section == "streams" and self.limit.min is None:
-            stream = solution.streams[self.output.name]
-            # A stated amount of condensable matter leaves with any gas, dusty or not.
-            flow = stream.solids_flow
-            flow = flow + stream.fluid_flow if permit_of(solution.sheet).condensable else flow
-            undefined = np.where(flow == 0, -1.0, math.inf)
-        return value, np.where(np.isnan(excess), undefined, excess)
+    def ends(self) -> Array:
+        """Those of every limit, by (side, limit, 1)."""
+        ends = [self.end(check, side) for side in SIDES for check in self.checks.values()]
+        return np.reshape(ends, (2, -1, 1))
 
+    def judge(self, key: str) -> Judgement:
+        if key not in self._judged:
+            self._judged[key] = self._judge(self.checks[key])
+        return self._judged[key]
 
-def limit_checks(sheet: FlowsheetData, bare: bool = True) -> tuple[LimitCheck, ...]:
-    """A flowsheet's limits, read on first use. With `bare`, numbers without a unit are SI."""
-    return sheet.cached("_limit_checks", lambda sheet: _read_limits(sheet, bare))
+    def judge_doubt(self, check: LimitCheck) -> Judgement:
+        """What the warnings alone make of a limit."""
+        warnings = doubts.doubts_on(self.solution.sheet, check, self.table)
+        cause = max(warnings, key=lambda warning: doubts.levels(warning)[0], default=None)
+        if (
+            cause is None
+            or (verdict := VERDICTS[grade(0.0, 0.0, doubts.levels(cause))[0]]) == "met"
+        ):
+            return Judgement("met")
+        section, _, name = cause.where.partition(".")
+        judgement = Judgement(verdict, cause.of_first_case())
+        return judgement if section == "limits" else qualified(judgement, name)
 
+    def _judge(self, check: LimitCheck) -> Judgement:
+        (value, unit), doubted = self._value(check), self.judge_doubt(check)
+        if doubted.verdict != "unknown" and self.table.limit_excess[check.key][0] > ROUND_OFF:
+            return judge_value(check, value, value, value, unit)
+        if doubted.verdict != "met":
+            return doubted
+        warnings = list(doubts.doubts_on(self.solution.sheet, check, self.table))
+        for side in check.sides:
+            for end, state, has_errors in self._ends(check, side):
+                if (
+                    judge_value(check, value, min(value, end), max(value, end), unit).verdict
+                    != "met"
+                ):
+                    widened = [w.where.partition(".")[2] for w in warnings if has_errors]
+                    return self._at_risk(Quantity(end, unit), side, state, has_errors, widened)
+        return Judgement("met")
 
-def _read_limits(sheet: FlowsheetData, bare: bool) -> tuple[LimitCheck, ...]:
-    checks: list[LimitCheck] = []
-    problems: list[Problem] = []
-    for path, limit in sheet.limits.items():
-        if len(problems) >= _MAX_REPORTED:
-            break
-        try:
-            check = LimitCheck(path, limited_output(sheet, path, limit), limit, bare)
-            check.validate()
-            if check.output.section == "cost" and sheet.economics:
-                typed = {quantities.currency_of(str(b)) for b in (limit.min, limit.max)}
-                if other := typed - {None, sheet.economics.currency}:
-                    message = f"is in {other.pop()}, but costs are in {sheet.economics.currency}"
-                    raise InputError(message)
-            checks.append(check)
-        except InputError as error:
-            problems += [Problem(p.message, p.location or ("limits", path)) for p in error.problems]
-    if problems:
-        raise InputError(*problems)
-    return tuple(checks)
+    def _at_risk(
+        self, end: Quantity, side: int, state: State, has_errors: bool, widened: list[str]
+    ) -> Judgement:
+        spent = [name for name, life in state if life == SPENT]
+        names = spent or [name for name, _ in state]
+        when = f" when {', '.join(names)} {'are' if len(names) > 1 else 'is'} "
+        when += "spent" if spent else "new"
+        if math.isinf(end.value):
+            text = (
+                "too many of the samples for its range have no value"
+                if has_errors
+                else "it cannot be solved"
+            )
+        elif has_errors:
+            text = f"its range reaches {'up' if side > 0 else 'down'} to {{end:.3g}}"
+        else:
+            text = f"it {'rises' if side > 0 else 'falls'} to {{end:.3g}}"
+        text += "{when}" + ", and is wider as {widened} is outside its valid range" * bool(widened)
+        values = {"end": end, "when": when if state else "", "widened": next(iter(widened), "")}
+        return because("at_risk", text, **values)

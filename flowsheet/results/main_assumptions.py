@@ -7,7 +7,7 @@ import numpy as np
 from dustflow.model import paths
 from dustflow.model.flowsheet import FlowsheetData
 from dustflow.results.evaluate import evaluate
-from dustflow.results.limits import limit_checks
+from dustflow.results.limit_checks import limit_checks
 from dustflow.results.outputs import product_flows
 from dustflow.results.ranges import Ranges
 from dustflow.solver.solution import Solution
@@ -29,13 +29,14 @@ def main_assumptions(
 ) -> list[Message]:
     """Those that bear on a limit or on the annual cost; with neither, on a product's solids."""
     sheet = solution.sheet
-    outputs = {check.path: check.output.path for check in limit_checks(sheet)}
+    outputs = {check.key: check.output.path for check in limit_checks(sheet)}
     outputs |= {"cost.annual": "cost.annual"} if sheet.economics else {}
     outputs = outputs or {path: path for path in product_flows(solution.network)}
     places = {
         "economics",
         "permit",
         "performance",
+        *(f"limits.{key}" for key in outputs),
         *(f"feeds.{name}" for name in solution.network.feeds),
     }
     for path in outputs:

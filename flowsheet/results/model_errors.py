@@ -4,6 +4,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from dustflow.results.costs import cost_estimate
+from dustflow.results.doubts import widening
+from dustflow.results.table import Table
 from dustflow.solver.solution import Solution
 from dustflow.streams.arrays import Array, anywhere
 from dustflow.units.contract import Unit
@@ -18,20 +20,33 @@ class ErrorSource:
     error: ModelError
     units: tuple[str, ...]
     paths: tuple[str, ...]
-    median: float
-    """Of those inputs. Their geometric standard deviation is the error's."""
+    given: float
+    """The value of those inputs in the flowsheet."""
+    bias: float
+    """Their median over that value. Their geometric standard deviation is the error's."""
 
-    def inputs(self, score: Array) -> dict[str, Array]:
-        """By path, the inputs when the error is so many standard deviations from its median."""
-        return dict.fromkeys(self.paths, self.median * self.error.gsd**score)
+    def factors(self, score: Array, table: Table | None) -> dict[str, Array]:
+        """By path, the factor on each input when the error is so many standard deviations out.
+
+        The error is wider where a unit is outside its valid range in the cases of `table`.
+        """
+        powers = (
+            widening(table, unit, self.error.quantity) if table is not None else 1
+            for unit in self.units
+        )
+        return {
+            path: self.bias * self.error.gsd ** (score * power)
+            for path, power in zip(self.paths, powers, strict=True)
+        }
 
 
-def error_inputs(sources: Sequence[ErrorSource], scores: Array) -> dict[str, Array]:
+def error_inputs(sources: Sequence[ErrorSource], scores: Array, table: Table) -> dict[str, Array]:
     """The inputs of a batch, from normal scores with a row for each case and a column a source."""
-    inputs: dict[str, Array] = {}
-    for source, column in zip(sources, scores.T, strict=True):
-        inputs |= source.inputs(column)
-    return inputs
+    return {
+        path: source.given * factor
+        for source, column in zip(sources, scores.T, strict=True)
+        for path, factor in source.factors(column, table).items()
+    }
 
 
 def unit_errors(solution: Solution) -> dict[str, list[ModelError]]:
@@ -63,7 +78,7 @@ def error_sources(solution: Solution) -> list[ErrorSource]:
     A model is wrong about like units in the same way, so they share one draw: with a draw each,
     their errors would partly cancel, and a train would look surer than it is.
     """
-    groups: dict[tuple[str, ModelError, float], list[str]] = {}
+    groups: dict[tuple[str, ModelError, float, float], list[str]] = {}
     for name, errors in unit_errors(solution).items():
         unit = solution.operations[name].unit
         for error in errors:
@@ -71,10 +86,10 @@ def error_sources(solution: Solution) -> list[ErrorSource]:
             key = error.parameter or error.quantity
             # A factor that the user has set already corrects for the model's bias.
             bias = 1.0 if key in owner.model_fields_set else error.median
-            groups.setdefault((unit.type, error, bias * getattr(owner, key)), []).append(name)
+            groups.setdefault((unit.type, error, getattr(owner, key), bias), []).append(name)
     return [
-        ErrorSource(error, tuple(names), tuple(error_path(name, error) for name in names), median)
-        for (_, error, median), names in groups.items()
+        ErrorSource(error, tuple(names), tuple(error_path(name, error) for name in names), *values)
+        for (_, error, *values), names in groups.items()
     ]
 
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, replace
+from functools import reduce
 from typing import Any
 
 import numpy as np
@@ -11,7 +12,7 @@ from dustflow.model.flowsheet import FlowsheetData
 from dustflow.results.costs import cost_estimate, unit_of
 from dustflow.results.views import StreamResult, UnitResult, permit_of
 from dustflow.solver.network import Network
-from dustflow.solver.plan import plan_of
+from dustflow.solver.plan import inner_sheet, plan_of
 from dustflow.solver.solution import Solution
 from dustflow.streams import particle_counts, quantities
 from dustflow.streams.arrays import Array, ratio
@@ -35,8 +36,21 @@ class Output:
     keys: tuple[Any, ...]
     unit: str | None
     """The SI unit. That of a unit's detail is known only from a solution; see `unit_in`."""
+    within: tuple[str, ...] = ()
+    """The units, outermost first, that hold the inner flowsheet whose result it is."""
+
+    def scope(self, solution: Solution) -> Solution:
+        """The solution in which `name` is to be found."""
+        return reduce(Solution.inner, self.within, solution)
+
+    def inside(self, unit: str) -> "Output":
+        """The same result, as named by the flowsheet in which `unit` holds this one."""
+        return replace(
+            self, path=f"units.{unit}.flowsheet.{self.path}", within=(unit, *self.within)
+        )
 
     def unit_in(self, solution: Solution) -> str:
+        solution = self.scope(solution)
         if self.unit is not None and self.section == "streams":
             return unit_for_phase(self.unit, solution.streams[self.name].phase)
         if self.unit is not None and self.section != "units":
@@ -49,7 +63,7 @@ class Output:
 
     def read(self, solution: Solution) -> Array:
         """The value for each case: a float if they all share it, else shaped (cases, 1, 1)."""
-        value = getattr(self, f"_read_{self.section}")(solution)
+        value = getattr(self, f"_read_{self.section}")(self.scope(solution))
         value = value.value if isinstance(value, Amount) else value
         if value is None:
             return np.float64("nan")
@@ -71,7 +85,10 @@ class Output:
         return node
 
     def _read_streams(self, solution: Solution) -> Any:
-        view = StreamResult(solution, self.name)
+        return self.of_stream(StreamResult(solution, self.name))
+
+    def of_stream(self, view: StreamResult) -> Any:
+        """The value of a stream's result, for this view of the stream."""
         stream, key = view.subject, self.keys[0]
         if key == "materials":
             return stream.materials.each(stream.material_flows)[self.keys[1]]
@@ -133,6 +150,10 @@ def _output_at(sheet: FlowsheetData, path: str) -> Output:
     if section == "streams":
         return _stream_output(sheet, path, words)
     if section == "units":
+        name, _, inner_path = rest.partition(".flowsheet.")
+        is_result = inner_path.startswith(("streams.", "units.", "cost."))
+        if is_result and name in sheet.units and sheet.units[name].inner_flowsheet():
+            return output_at(inner_sheet(sheet, name), inner_path).inside(name)
         return _unit_output(sheet, path, words)
     if section == "cost":
         if sheet.economics is None:

@@ -1,6 +1,7 @@
 """Carry the models' own errors through to a range on each limit, emission and cost."""
 
-from collections.abc import Iterator, Mapping, Sequence
+import math
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from statistics import NormalDist
@@ -8,12 +9,14 @@ from statistics import NormalDist
 import numpy as np
 
 from dustflow.results.evaluate import evaluate
-from dustflow.results.limits import ROUND_OFF, limit_checks
+from dustflow.results.life import State
+from dustflow.results.limit_checks import LimitCheck, limit_checks
 from dustflow.results.model_errors import ErrorSource, error_inputs, error_sources
 from dustflow.results.outputs import Output, output_at, product_flows
 from dustflow.results.sizes import as_built
+from dustflow.results.table import Table, table_of
 from dustflow.results.views import UnitResult, plain
-from dustflow.solver.solution import Solution
+from dustflow.solver.solution import Life, Solution
 from dustflow.streams.arrays import Array
 
 TAIL = 0.1
@@ -79,22 +82,35 @@ class Ranges(Mapping[str, ResultRange]):
 
     def __init__(self, solution: Solution, tail: float = TAIL, limits_only: bool = False) -> None:
         self._solution, self._tail, self._limits_only = solution, tail, limits_only
+        self._aged: dict[State, Table] = {}
 
     def __getitem__(self, path: str) -> ResultRange:
-        return self._sampled[0][path]
+        return self._ranges[path]
 
     def __iter__(self) -> Iterator[str]:
-        return iter(self._sampled[0])
+        return iter(self._ranges)
 
     def __len__(self) -> int:
-        return len(self._sampled[0])
+        return len(self._ranges)
 
     def __repr__(self) -> str:
         return repr(dict(self))
 
-    def may_miss(self, path: str) -> bool:
-        """Whether a limit is missed somewhere in its range, or in too many unsolved samples."""
-        return path in self._sampled[1]
+    def end(self, check: LimitCheck, side: int, state: State = ()) -> float:
+        """The low (-1) or high (1) end of a limit's range, with its filters in this state.
+
+        It is infinite if too many of the samples have no value.
+        """
+        if state and state not in self._aged:
+            life = {name: np.full(len(self._scores[1]), x) for name, x in state}
+            limited = {other.output.path for other in limit_checks(self._solution.sheet)}
+            self._aged[state] = self._solve_samples(limited, life)
+        samples = (self._aged[state] if state else self._samples).get(check.output.path)
+        if samples is None:  # a parameter that no error moves
+            return float(table_of(self._solution)[check.output.path][0])
+        if np.isnan(samples).mean() > self._tail:
+            return side * math.inf
+        return _percentiles(samples[~np.isnan(samples)], self._tail)[side > 0]
 
     def _outputs(self) -> dict[str, str]:
         """The path to read for each range. A limit's unit may put it on another basis."""
@@ -104,7 +120,7 @@ class Ranges(Mapping[str, ResultRange]):
             keys = ("penetration", "pressure_drop") if operation.unit.collects else ()
             wanted += [f"units.{name}.{key}" for key in keys]
         wanted += ["cost.capital", "cost.annual"] if solution.sheet.economics else []
-        limited = {check.path: check.output.path for check in limit_checks(solution.sheet)}
+        limited = {check.key: check.output.path for check in limit_checks(solution.sheet)}
         return (
             limited
             if self._limits_only
@@ -112,52 +128,50 @@ class Ranges(Mapping[str, ResultRange]):
         )
 
     @cached_property
-    def _sampled(self) -> tuple[dict[str, ResultRange], set[str]]:
-        solution, sheet = self._solution, self._solution.sheet
-        outputs = {key: output_at(sheet, path) for key, path in self._outputs().items()}
-        sources = error_sources(solution)
-        cells = len(solution.operations) * solution.plan.cells
+    def _scores(self) -> tuple[list[ErrorSource], Array]:
+        """The errors, and a normal score for each in each sample."""
+        sources = error_sources(self._solution)
+        cells = len(self._solution.operations) * self._solution.plan.cells
         count = 2 * int(np.clip(_MAX_CELLS // max(cells, 1), MIN_SAMPLES, MAX_SAMPLES) // 2)
-        scores = normal_samples(count, len(sources))
-        inputs = error_inputs(sources, scores)
+        return sources, normal_samples(count, len(sources))
+
+    def _solve_samples(self, paths: Iterable[str], life: Life | None = None) -> Table:
+        solution = self._solution
+        inputs = error_inputs(*self._scores, table_of(solution))
+        moving = {path for path in paths if self._can_move(output_at(solution.sheet, path))}
         # Equipment is bought at the size that the models give, and then does what it does.
-        fixed = as_built(solution)
-        moving = {output.path for output in outputs.values() if self._can_move(output)}
-        table = evaluate(fixed, inputs, moving, check_keys=False)
-        ranges, samples = {}, {}
-        for key, output in outputs.items():
+        return evaluate(as_built(solution), inputs, moving, check_keys=False, life=life)
+
+    @cached_property
+    def _samples(self) -> Table:
+        return self._solve_samples(self._outputs().values())
+
+    @cached_property
+    def _ranges(self) -> dict[str, ResultRange]:
+        solution, (sources, scores), ranges = self._solution, self._scores, {}
+        for key, path in self._outputs().items():
+            output = output_at(solution.sheet, path)
             with np.errstate(all="ignore"):
                 value = plain(output.read(solution))
-            samples[key] = table.get(output.path, np.array([np.nan if value is None else value]))
-            ranges[key] = _range(
-                value, samples[key], output.unit_in(solution), self._tail, scores, sources
-            )
-        risky = set()
-        for check in limit_checks(sheet):
-            span = ranges[check.path]
-            if span.low is None or span.high is None:
-                at_risk = bool(table.failed.all())
-            else:
-                excess = check.excess(np.array([span.low, span.high]), span.unit)
-                at_risk = (
-                    max(excess) > ROUND_OFF or np.isnan(samples[check.path]).mean() > self._tail
-                )
-            risky |= {check.path} if at_risk else set()
-        return ranges, risky
+            samples = self._samples.get(path, np.array([np.nan if value is None else value]))
+            unit = output.unit_in(solution)
+            ranges[key] = _range(value, samples, unit, self._tail, scores, sources)
+        return ranges
 
     def _can_move(self, output: Output) -> bool:
         """A parameter is as given or sized, unless it is a target that is also a result."""
         if output.section != "parameters":
             return output.section != "inputs"
-        operation = UnitResult(self._solution, output.name).subject
+        operation = UnitResult(output.scope(self._solution), output.name).subject
         key = output.keys[0]
         is_result = key in operation.details and getattr(operation.unit, key) is None
         return is_result or bool(operation.unit.balanced_outlets())
 
 
-def _rank(count: int, tail: float) -> int:
-    """Where the upper percentile stands among so many sorted samples."""
-    return min(round((1 - tail) * count - 0.5), count - 1)
+def _percentiles(samples: Array, tail: float) -> tuple[float, float]:
+    ordered = np.sort(samples)
+    rank = min(round((1 - tail) * len(ordered) - 0.5), len(ordered) - 1)
+    return float(ordered[-1 - rank]), float(ordered[rank])
 
 
 def _range(
@@ -171,12 +185,10 @@ def _range(
     solved = np.isfinite(samples)
     if value is None or not solved.any():
         return ResultRange(value, None, None, unit)
-    ordered = np.sort(samples[solved])
-    rank = _rank(len(ordered), tail)
-    low, high = ordered[-1 - rank], ordered[rank]
+    low, high = _percentiles(samples[solved], tail)
     if max(high - value, value - low) <= 1e-9 * abs(value):
         return ResultRange(value, value, value, unit)
     ranks = samples[solved].argsort().argsort()
     weights = ((ranks - ranks.mean()) @ scores[solved]) ** 2
     variance = dict(zip(sources, (weights / max(weights.sum(), 1e-300)).tolist(), strict=True))
-    return ResultRange(value, min(float(low), value), max(float(high), value), unit, variance)
+    return ResultRange(value, min(low, value), max(high, value), unit, variance)

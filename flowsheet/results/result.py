@@ -10,27 +10,27 @@ import numpy as np
 from typing_extensions import TypeVar
 
 from dustflow.model.flowsheet import FlowsheetData
-from dustflow.results.advice import altitude_warnings, exhaust_warnings, grinding_warnings
+from dustflow.results.advice import altitude_warnings, exhaust_warnings
 from dustflow.results.cost_notes import cost_assumptions, cost_warnings, hours_warnings
 from dustflow.results.costs import cost_estimate
 from dustflow.results.exhaust import ExhaustResult
 from dustflow.results.hazards import hazard_warnings
-from dustflow.results.limits import ROUND_OFF, LimitCheck, LimitResult, limit_checks
+from dustflow.results.limit_checks import limit_checks
+from dustflow.results.limits import Assessment, LimitResult
 from dustflow.results.main_assumptions import main_assumptions
 from dustflow.results.outputs import output_at
-from dustflow.results.permit_notes import limit_assumptions, limit_warnings
-from dustflow.results.ranges import Ranges, ResultRange
+from dustflow.results.permit_notes import limit_assumptions
+from dustflow.results.ranges import ResultRange
 from dustflow.results.sizes import found_sizes
+from dustflow.results.verdicts import VerdictName, worst
 from dustflow.results.views import (
     StreamResult,
     UnitResult,
     dataframe_of,
     plain,
 )
-from dustflow.solver.network import Loop
 from dustflow.solver.solution import Solution
 from dustflow.solver.solve import solve_one
-from dustflow.streams.arrays import ratio
 from dustflow.streams.grid import Grid
 from dustflow.streams.lazy_mapping import LazyMapping
 from dustflow.streams.messages import Message
@@ -44,6 +44,7 @@ if TYPE_CHECKING:
 S = TypeVar("S", bound=FlowsheetData, default=Any)
 
 RESULT_FORMAT = 1
+_LIMIT_KEYS = ("path", "key", "value", "min", "max", "unit", "verdict", "reason", "met", "at_risk")
 
 
 @dataclass(frozen=True)
@@ -63,15 +64,8 @@ class Result(Generic[S]):
 
     def __init__(self, solution: Solution) -> None:
         self.solution = solution
-        self._ranges = Ranges(solution)
-        with np.errstate(all="ignore"):
-            self._limits = [self._limit(check) for check in limit_checks(solution.sheet)]
-
-    def _limit(self, check: LimitCheck) -> LimitResult:
-        value, excess = check.measure(self.solution)
-        unit = check.output.unit_in(self.solution)
-        met = bool(excess <= ROUND_OFF)
-        return LimitResult(check.path, plain(value), met, *check.bounds(unit), unit, self._ranges)
+        self.assessment = Assessment(solution)
+        self._limits = self.assessment.limits()
 
     @property
     def flowsheet(self) -> S:
@@ -112,12 +106,20 @@ class Result(Generic[S]):
         For each limit, each product's solids flow, each separator's penetration and pressure
         drop, and the capital and annual cost. They are worked out when first read.
         """
-        return self._ranges
+        return self.assessment.ranges
 
     @property
     def limits_met(self) -> bool:
-        """Whether every limit is met."""
+        """Whether every limit is met, though perhaps at risk."""
         return all(limit.met for limit in self.limits)
+
+    @property
+    def verdict(self) -> VerdictName | None:
+        """The worst of the limits' verdicts: `missed`, `unknown`, `at_risk` or `met`.
+
+        None if there are no limits.
+        """
+        return worst(limit.verdict for limit in self.limits)
 
     @cached_property
     def balance_error(self) -> float:
@@ -128,30 +130,14 @@ class Result(Generic[S]):
     @property
     def loops(self) -> list[LoopResult]:
         """Each recycle loop."""
-        return [self._loop(loop) for loop in self.solution.network.loops]
-
-    def _loop(self, loop: Loop) -> LoopResult:
-        network = self.solution.network
-        inlets = {stream for unit in loop.units for stream in network.inlets[unit]}
-        fed = inlets - {stream for unit in loop.units for stream in network.outlets(unit)}
-        recycles = loop.tear_streams
-        if any(network.units[unit].traits.conserves == "materials" for unit in loop.units):
-            recycles = tuple(self._ahead_of_fresh_feed(name, fed) for name in recycles)
-        back, fresh = (
-            sum(self.solution.streams[name].solids_flow for name in sorted(names))
-            for names in (recycles, fed)
-        )
-        return LoopResult(loop.units, recycles, plain(ratio(back, fresh)))
-
-    def _ahead_of_fresh_feed(self, stream: str, fed: set[str]) -> str:
-        """The classifier's return, for a grinding loop that is torn after the fresh feed joins."""
-        network = self.solution.network
-        while True:
-            unit = network.source[stream][0]
-            inside = [name for name in network.inlets[unit] if name not in fed]
-            if len(inside) != 1 or len(network.units[unit].outlet_names()) > 1:
-                return stream
-            stream = inside[0]
+        solution, network = self.solution, self.solution.network
+        with np.errstate(all="ignore"):
+            return [
+                LoopResult(
+                    loop.units, network.recycles(loop), plain(solution.circulating_load(loop))
+                )
+                for loop in network.loops
+            ]
 
     @cached_property
     def exhaust(self) -> ExhaustResult:
@@ -171,13 +157,10 @@ class Result(Generic[S]):
         solution = self.solution
         found = [Message("file", text, key="encoding") for text in self.flowsheet.source.warnings]
         with np.errstate(all="ignore"):
-            for where, _, notes in solution.notes():
-                found += [note.message(where) for note in notes.warnings()]
-            found += [*altitude_warnings(solution), *limit_warnings(solution, self.limits)]
+            found += [warning.of_first_case() for warning in self.assessment.table.warnings]
+            found += altitude_warnings(solution)
             found += exhaust_warnings(solution, self.exhaust)
             found += hazard_warnings(solution)
-            for loop in self.loops:
-                found += grinding_warnings(solution, loop.units, loop.circulating_load)
             found += hours_warnings(solution.sheet)
             found += cost_warnings(cost_estimate(solution)) if self.flowsheet.economics else ()
         return list(dict.fromkeys(found))
@@ -191,9 +174,8 @@ class Result(Generic[S]):
         for name, run in solution.operations.items():
             found += [note.message(f"units.{name}") for note in assumptions(run.given, run.notes)]
         for name in solution.plan.parts.groups:
-            message = (
-                "its site, grid, limits and economics are not used, nor materials defined here"
-            )
+            message = "its site and grid are not used, nor materials defined here; its economics "
+            message += "serve only its own limits"
             found.append(Message(f"units.{name}", message, "assumption", "flowsheet"))
         if ideal := [n for n, run in solution.operations.items() if not run.unit.is_installed]:
             which = "every unit" if len(ideal) == len(solution.operations) else ", ".join(ideal)
@@ -207,7 +189,7 @@ class Result(Generic[S]):
     @cached_property
     def main_assumptions(self) -> list[Message]:
         """Those `assumptions` that move a limit or the cost, as the terminal shows them."""
-        return main_assumptions(self.solution, self._ranges, self.assumptions)
+        return main_assumptions(self.solution, self.assessment.ranges, self.assumptions)
 
     def __getitem__(self, path: str) -> float | None:
         """One number by its path, as in `result["units.bank.pressure_drop"]`."""
@@ -233,8 +215,9 @@ class Result(Generic[S]):
             "balance_error": self.balance_error,
             "warnings": [message.to_dict() for message in self.warnings],
             "assumptions": [message.to_dict() for message in self.assumptions],
+            "verdict": self.verdict,
             "limits": [
-                asdict(limit) | {"at_risk": limit.at_risk, "compared": check.output.path}
+                {key: getattr(limit, key) for key in _LIMIT_KEYS} | {"compared": check.output.path}
                 for limit, check in zip(self.limits, limit_checks(self.flowsheet), strict=True)
             ],
             "ranges": {path: span.to_dict() for path, span in self.ranges.items()},
@@ -267,7 +250,7 @@ class Result(Generic[S]):
         return result_html(self)
 
     def __repr__(self) -> str:
-        verdict = "" if not self.limits else ", limits met" if self.limits_met else ", limit missed"
+        verdict = f", limits {self.verdict.replace('_', ' ')}" if self.verdict else ""
         return f"<Result: {len(self.units)} units, {len(self.warnings)} warnings{verdict}>"
 
 

@@ -2,20 +2,21 @@
 
 import math
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
 from dustflow.results.costs import cost_estimate
-from dustflow.results.limits import LimitCheck
+from dustflow.results.limit_checks import LimitCheck, limit_checks
+from dustflow.results.limit_doubts import limit_notes
 from dustflow.results.outputs import Output
 from dustflow.solver.solution import Solution
 from dustflow.streams.arrays import Array, Mask, in_any_class
-from dustflow.streams.errors import Location
+from dustflow.streams.errors import InputError, Location, Problem
 from dustflow.streams.messages import Message
-from dustflow.streams.notes import Note, Range
+from dustflow.streams.notes import Doubt, Note, Range
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -28,6 +29,12 @@ class BatchWarning(Message):
     """A `Message` for the first case that has it, and the `cases` in which it holds."""
 
     cases: Mask = field(kw_only=True, compare=False)
+    doubt: Doubt | None = field(default=None, kw_only=True, compare=False, repr=False)
+    """What it means for verdicts, with a `distance` for each case."""
+
+    def of_first_case(self) -> Message:
+        """The plain message."""
+        return Message(self.where, self.message, self.kind, self.key, self.values, self.template)
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,7 +52,10 @@ class Table(Mapping[str, Array]):
     warnings: list[BatchWarning]
     """Each warning once, with the cases in which it holds."""
     limit_excess: dict[str, Array] = field(default_factory=dict)
-    """With `margins`: how far beyond each limit, relative to its bound. Above 1e-9 is a miss."""
+    """With `margins`: how far beyond each limit, relative to its bound. Above 1e-9 is a miss.
+
+    It is by each limit's `key`, and of the models' own values: a sweep gives verdicts.
+    """
     range_excess: dict[str, Array] = field(default_factory=dict)
     """With `margins`: the same for each model's valid range, by `units.name: quantity`."""
     cost_range_excess: dict[str, Array] = field(default_factory=dict, kw_only=True)
@@ -93,11 +103,15 @@ class TableBuilder:
         self.columns = {output.path: np.full(cases, math.nan) for output in outputs}
         self.units = {output.path: "" if output.unit is None else output.unit for output in outputs}
         self.failed = np.zeros(cases, dtype=bool)
-        self.errors: dict[int, str] = {}
+        self.problems: dict[int, Problem] = {}
         self.warnings: dict[tuple[object, ...], BatchWarning] = {}
-        self.limit_excess = {check.path: np.full(cases, math.nan) for check in checks or ()}
+        self.limit_excess = {check.key: np.full(cases, math.nan) for check in checks or ()}
         self.range_excess: dict[str, Array] = {}
         self.cost_range_excess: dict[str, Array] = {}
+        read = (*outputs, *(check.output for check in checks or ()))
+        self.reads_prices = any(
+            o.section == "cost" and o.unit != "W" and not o.within for o in read
+        )
 
     def _flagged(self, chunk: Cases, note: Note) -> Mask:
         return _per_case(in_any_class(note.when)) & ~self.failed[chunk]
@@ -106,7 +120,7 @@ class TableBuilder:
         """Mark cases of a chunk as failed. Each keeps its first reason."""
         flagged = self._flagged(chunk, note)
         for case in np.flatnonzero(flagged).tolist():
-            self.errors[_number(chunk, case)] = str(note.problem(place, case))
+            self.problems[_number(chunk, case)] = note.problem(place, case)
         self.failed[chunk] |= flagged
 
     def record(self, chunk: Cases, solution: Solution) -> None:
@@ -114,15 +128,23 @@ class TableBuilder:
             self.columns[output.path][chunk] = _per_case(output.read(solution))
             self.units[output.path] = output.unit_in(solution)
         for check in self.checks or ():
-            self.limit_excess[check.path][chunk] = _per_case(check.measure(solution)[1])
+            value, excess = check.measure(solution)
+            self.limit_excess[check.key][chunk] = _per_case(excess)
+            notes = limit_notes(check, solution, value, excess)
+            for refusal in notes.refusals:
+                self.fail(chunk, check.location, refusal)
+            for note in notes.warnings():
+                self.warn(chunk, f"limits.{check.key}", note)
         for where, _, notes in solution.notes():
             for note in notes.warnings():
                 self.warn(chunk, where, note)
             if self.checks is not None:
                 self._record_ranges(self.range_excess, chunk, where, notes.ranges)
-        if self.checks is not None and "cost" in solution.cache:
-            for name, cost in cost_estimate(solution).costs:
-                where = f"cost.units.{name}" if name else "cost.implied"
+        for name, cost in cost_estimate(solution).costs if self.reads_prices else ():
+            where = f"cost.units.{name}" if name else "cost.implied"
+            for note in filter(None, (span.warning("cost_range") for span in cost.ranges)):
+                self.warn(chunk, where, note)
+            if self.checks is not None:
                 self._record_ranges(self.cost_range_excess, chunk, where, cost.ranges)
 
     def _record_ranges(
@@ -146,14 +168,27 @@ class TableBuilder:
             return
         if known is None or _number(chunk, case) < known.cases.argmax():
             cases = np.zeros(self.cases, dtype=bool) if known is None else known.cases
-            self.warnings[key] = BatchWarning(**vars(note.message(where, case)), cases=cases)
-        self.warnings[key].cases[chunk] |= flagged
+            doubt = (
+                known.doubt
+                if known
+                else note.doubt and replace(note.doubt, distance=np.zeros(self.cases))
+            )
+            known = BatchWarning(**vars(note.message(where, case)), cases=cases, doubt=doubt)
+            self.warnings[key] = known
+        known.cases[chunk] |= flagged
+        if known.doubt and note.doubt:
+            distance = np.nan_to_num(np.where(note.when, note.doubt.distance, 0.0), nan=1.0)
+            distance = np.max(distance, axis=(1, 2) if distance.ndim == 3 else None)
+            known.doubt.distance[chunk] = np.maximum(
+                known.doubt.distance[chunk], np.minimum(distance, 1e3) * flagged
+            )
 
     def finish(self) -> Table:
-        for group in (self.columns, self.limit_excess, self.range_excess) if self.errors else ():
+        for group in (self.columns, self.limit_excess, self.range_excess) if self.problems else ():
             for column in group.values():
                 column[self.failed] = math.nan
-        errors, warnings = dict(sorted(self.errors.items())), list(self.warnings.values())
+        errors = {case: str(self.problems[case]) for case in sorted(self.problems)}
+        warnings = list(self.warnings.values())
         return Table(
             self.columns,
             self.units,
@@ -164,3 +199,19 @@ class TableBuilder:
             self.range_excess,
             cost_range_excess=self.cost_range_excess,
         )
+
+
+def table_of(solution: Solution) -> Table:
+    """One solved case as a batch of one, with its limits. Raises `InputError` if one is refused."""
+    if "table" not in solution.cache:
+        checks, source = limit_checks(solution.sheet), solution.sheet.source
+        builder = TableBuilder(1, [check.output for check in checks], checks)
+        with np.errstate(all="ignore"):
+            for check in checks:  # an error in a limit is to be told at that limit
+                check.measure(solution)
+            builder.record(slice(0, 1), solution)
+        if builder.problems:
+            raise InputError(*source.locate(builder.problems.values()))
+        solution.cache["table"] = builder.finish()
+    table: Table = solution.cache["table"]
+    return table

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Mapping
-from functools import partial
+from functools import partial, reduce
 from typing import TYPE_CHECKING, Any, ClassVar, Generic, Self, TypeVar, overload
 
 import numpy as np
@@ -110,10 +110,12 @@ def dataframe_of(views: Mapping[str, V], kind: type[V], noun: str, label: str) -
 
 def running_time(solution: Solution) -> tuple[Array, bool]:
     """The seconds run in a year, and whether the flowsheet gives them."""
-    for section in (solution.sheet.permit, solution.sheet.economics):
-        if section and section.hours is not None:
-            return section.hours, True
-    return YEAR, False
+    sections = (solution.sheet.permit, solution.sheet.economics)
+    stated = [
+        s.hours for s in sections if s and "hours" in s.model_fields_set and s.hours is not None
+    ]
+    # Hours that the costs count as run are run, whatever the permit counts.
+    return (reduce(np.maximum, stated), True) if stated else (YEAR, False)
 
 
 def _yearly(flow: str) -> Callable[["StreamResult"], Array]:

@@ -11,7 +11,7 @@ from pydantic import ValidationInfo, model_validator
 from dustflow.model.flowsheet import STUDIES, FlowsheetData
 from dustflow.model.yaml_writer import save_flowsheet, to_yaml
 from dustflow.results.costs import economics_problems
-from dustflow.results.limits import limit_checks
+from dustflow.results.limit_checks import limit_checks
 from dustflow.results.result import Result, solve
 from dustflow.results.table import Table
 from dustflow.sheet.bare_numbers import with_units
@@ -114,6 +114,7 @@ class Flowsheet(FlowsheetData):
         minimize: Option[str | Sequence[str]] = NOT_GIVEN,
         maximize: Option[str | Sequence[str]] = NOT_GIVEN,
         vary: Option[Mapping[str, Any]] = NOT_GIVEN,
+        confidence: Option[float | str] = NOT_GIVEN,
         valid_ranges: Option[bool] = NOT_GIVEN,
         points: Option[int] = NOT_GIVEN,
         seed: Option[int] = NOT_GIVEN,
@@ -133,6 +134,8 @@ class Flowsheet(FlowsheetData):
             The paths to make large.
         vary : mapping
             By path, the `min` and `max` of an input, or a list of choices.
+        confidence : float or str
+            The percentile of the models' error at which the limits are met; 0.9 by default.
         valid_ranges : bool
             Keep every model inside its valid range; True by default.
         points : int
@@ -314,7 +317,7 @@ class Flowsheet(FlowsheetData):
         vary : mapping
             By path, a `normal`, `lognormal`, `uniform` or `triangular` distribution.
         model_error : bool
-            Add the models' measured errors, such as a cyclone's in its cut size; False by default.
+            Vary the models' own errors too, as for a result's ranges; True by default.
         samples : int
             Rounded up to a power of two; 4096 by default.
         percentiles : sequence of float

@@ -16,7 +16,7 @@ from dustflow.solver.passes import Passes
 from dustflow.solver.solution import Solution
 from dustflow.solver.steady_state import Search
 from dustflow.streams.arrays import Array, Mask, anywhere, choose, in_any_class
-from dustflow.streams.display_units import PARTICLE_SIZE, TEMPERATURE, Quantity
+from dustflow.streams.display_units import PARTICLE_SIZE, PERCENT, TEMPERATURE, Quantity
 from dustflow.streams.notes import Note
 
 FAR_HOTTER = 20.0
@@ -49,6 +49,18 @@ def solve_loop(loop: Loop, solution: Solution, fall_back: bool = True) -> None:
     _warn_if_hot(passes)
     for unit in loop.units:
         solution.operations[unit] = balance.closed(unit)
+    _check_circulating_load(loop, solution)
+
+
+def _check_circulating_load(loop: Loop, solution: Solution) -> None:
+    """A mill's model takes any throughput, where a real mill would choke on its return."""
+    for name in loop.units:
+        traits = solution.units[name].traits
+        if (most := traits.max_circulating_load) < np.inf:
+            why = "it would choke (an assumed limit); feed less or cut coarser"
+            why += f", or give it {traits.overload_remedy}" if traits.overload_remedy else ""
+            load, notes = solution.circulating_load(loop), solution.unit_notes[name]
+            notes.check_range("circulating load", load, high=most, unit=PERCENT, why=why, far=1.5)
 
 
 def _causes(search: Search, balance: Balance, unsolved: Mask) -> Iterator[Note]:

@@ -72,6 +72,31 @@ class Network:
     def outlets(self, unit: str) -> list[str]:
         return [f"{unit}.{outlet}" for outlet in self.units[unit].outlet_names()]
 
+    def upstream(self, unit: str) -> set[str]:
+        """A unit, and all whose streams reach it."""
+        return {unit, *nx.ancestors(self.graph, unit)}
+
+    def fed_to(self, loop: Loop) -> set[str]:
+        """The streams that enter a loop from outside it."""
+        inlets = {stream for unit in loop.units for stream in self.inlets[unit]}
+        return inlets - {stream for unit in loop.units for stream in self.outlets(unit)}
+
+    def recycles(self, loop: Loop) -> tuple[str, ...]:
+        """A loop's tear streams; round a mill, the classifier's return."""
+        if all(self.units[unit].traits.conserves != "materials" for unit in loop.units):
+            return loop.tear_streams
+        fed = self.fed_to(loop)
+        return tuple(self._ahead_of_fresh_feed(name, fed) for name in loop.tear_streams)
+
+    def _ahead_of_fresh_feed(self, stream: str, fed: set[str]) -> str:
+        """The classifier's return, for a grinding loop that is torn after the fresh feed joins."""
+        while True:
+            unit = self.source[stream][0]
+            inside = [name for name in self.inlets[unit] if name not in fed]
+            if len(inside) != 1 or len(self.units[unit].outlet_names()) > 1:
+                return stream
+            stream = inside[0]
+
     @cached_property
     def finished_after(self) -> list[list[str]]:
         """For each block, the units whose outlets no later block takes."""

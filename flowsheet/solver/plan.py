@@ -91,6 +91,11 @@ class FlatFlowsheet:
             if key not in sheet.materials and self.materials.setdefault(key, material) != material:
                 message = f"another inner flowsheet defines '{key}' differently; define it here"
                 raise InputError(Problem(message, place))
+            # A hazard that either flowsheet knows of is still a hazard.
+            held_material = self.materials[key]
+            if not set(material.hazards) <= set(held_material.hazards):
+                both = tuple(dict.fromkeys((*held_material.hazards, *material.hazards)))
+                self.materials[key] = held_material.model_copy(update={"hazards": both})
         self.feeds |= {f"{name}.{k}": feed for k, feed in inner.feeds.items() if k not in connected}
         for key, part in inner.units.items():
             self.units[f"{name}.{key}"], self.inlets[f"{name}.{key}"] = (
@@ -142,3 +147,15 @@ class Plan:
 def plan_of(sheet: FlowsheetData) -> Plan:
     """A flowsheet's plan, which is made on first use."""
     return sheet.cached("_plan", Plan)
+
+
+def inner_sheet(sheet: FlowsheetData, name: str) -> FlowsheetData:
+    """The flowsheet that a unit holds, at this one's site and under its permit if it has none."""
+
+    def placed(sheet: FlowsheetData) -> FlowsheetData:
+        held = sheet.units[name].inner_flowsheet()
+        assert held is not None
+        inner: FlowsheetData = held.flowsheet
+        return inner.model_copy(update={"site": sheet.site, "permit": inner.permit or sheet.permit})
+
+    return sheet.cached(f"_inner.{name}", placed)

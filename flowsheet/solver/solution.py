@@ -8,7 +8,8 @@ from typing import Any
 import numpy as np
 
 from dustflow.model.flowsheet import FlowsheetData
-from dustflow.solver.plan import Plan
+from dustflow.solver.network import Loop
+from dustflow.solver.plan import Plan, inner_sheet, plan_of
 from dustflow.streams.arrays import Array, Mask, any_of, choose, in_any_class, ratio
 from dustflow.streams.display_units import Quantity
 from dustflow.streams.errors import InputError, Location, Problem
@@ -21,6 +22,8 @@ from dustflow.units.operation import CONSERVED, Operation, operate
 from dustflow.units.outcome import Outcome
 
 Feeds = Mapping[str, tuple[Stream, Notes]]
+Life = Mapping[str, Array]
+"""For some filters, how far through their life they are: 0 new, 1 spent, NaN as the file has it."""
 UNBALANCED = 0.05
 """How far the suctions of branches may differ at a junction, as ventilation design allows."""
 
@@ -56,7 +59,9 @@ class Solution:
         units: Mapping[str, Unit],
         feeds: Feeds,
         drawn: Mapping[str, Mask],
+        life: Life,
     ) -> None:
+        self.life = life
         self.drawn = drawn
         """The junctions' inlets and the products that `auto` feeds reach, and in which cases."""
         self.causes: list[tuple[Location, Note]] = []
@@ -84,7 +89,10 @@ class Solution:
                 feed = self.streams[names[0]]
             else:
                 feed = self._mixed(names, recycled or {}, notes)
-            operation = self.operations[name] = operate(self.units[name], feed, notes)
+            operation = operate(self.units[name], feed, notes)
+            if name in self.life:
+                operation = operation.unit.at_life(operation, self.life[name]) or operation
+            self.operations[name] = operation
         except InputError as error:
             place = self.network.locations[name]
             problems = (Problem(p.message, (*place, *p.location)) for p in error.problems)
@@ -152,6 +160,31 @@ class Solution:
             yield f"feeds.{name}", ("feeds", name), notes
         for name, notes in self.unit_notes.items():
             yield f"units.{name}", self.network.locations[name], notes
+
+    def circulating_load(self, loop: Loop) -> Array:
+        """The solids in a loop's `recycles`, over those fed to it."""
+        back, fresh = (
+            sum(self.streams[name].solids_flow for name in sorted(names))
+            for names in (self.network.recycles(loop), self.network.fed_to(loop))
+        )
+        return ratio(back, fresh)
+
+    def inner(self, name: str) -> "Solution":
+        """The part that the unit `name` holds, as a solution of that inner flowsheet."""
+        # The plan is that of the inner flowsheet as it is given, without a batch's arrays.
+        held = self.plan.parts.groups[name][0].inner_flowsheet()
+        assert held is not None
+        plan, sheet = plan_of(held.flowsheet), inner_sheet(self.sheet, name)
+
+        def fed(feed: str) -> Stream:
+            streams = [self.streams[s] for s in held.inlets.get(feed, (f"{name}.{feed}",))]
+            return streams[0] if len(streams) == 1 else mix(streams, Notes())
+
+        feeds = {feed: (fed(feed), Notes()) for feed in plan.network.feeds}
+        units = {key: self.units[f"{name}.{key}"] for key in plan.network.order}
+        inner = Solution(sheet, plan, units, feeds, {}, {})
+        inner.operations |= {key: self.operations[f"{name}.{key}"] for key in units}
+        return inner
 
     def refused(self) -> Mask:
         """The cases that some feed or unit has refused so far."""

@@ -7,7 +7,7 @@ import numpy as np
 from dustflow.model.flowsheet import FlowsheetData
 from dustflow.solver.network import Loop
 from dustflow.solver.plan import FlatFlowsheet, Plan, plan_of
-from dustflow.solver.solution import Feeds, Solution
+from dustflow.solver.solution import Feeds, Life, Solution
 from dustflow.streams.arrays import Mask
 from dustflow.streams.errors import ConvergenceError, InputError, Location
 from dustflow.streams.notes import Note
@@ -21,6 +21,7 @@ def solve_batch(
     parts: FlatFlowsheet,
     keep: set[str] | None = None,
     postpone: bool = False,
+    life: Life | None = None,
 ) -> Solution:
     """With `keep`, other units' arrays are let go once used, which keeps a long train in cache.
 
@@ -36,7 +37,7 @@ def solve_batch(
     }
 
     def in_order(units: Mapping[str, Unit], feeds: Feeds, drawn: Mapping[str, Mask]) -> Solution:
-        solution = Solution(sheet, plan, units, feeds, drawn)
+        solution = Solution(sheet, plan, units, feeds, drawn, life or {})
         for index, block in enumerate(plan.network.blocks):
             if isinstance(block, Loop):
                 # Imported here, like the network's solver, so that a plain train starts sooner.

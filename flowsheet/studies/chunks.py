@@ -7,19 +7,22 @@ import numpy as np
 
 from dustflow.model import paths
 from dustflow.model.flowsheet import FlowsheetData
+from dustflow.results.design_points import DesignPoints
+from dustflow.results.doubts import doubt_levels
 from dustflow.results.evaluate import evaluate
-from dustflow.results.limits import limit_checks
+from dustflow.results.limit_checks import limit_checks
+from dustflow.results.table import Table
 from dustflow.streams.arrays import Array, Mask
 from dustflow.streams.errors import InputError
 from dustflow.streams.feed import Feed
 from dustflow.streams.messages import Message
-from dustflow.studies.plant import InputRange
+from dustflow.studies.plant import InputRange, limit_paths
 from dustflow.version import __version__
 
 SOLVED, IDLE, FAILED = 0, 1, 2
 STATUS = ("solved", "idle", "failed")
 FLOWS = ("kg/s", "m3/s", "Nm3/s", "dNm3/s", "W")
-"""The units of what is zero during downtime. All else is undefined then."""
+"""An output in one of these units is zero during downtime, and any other is undefined."""
 
 
 @dataclass(frozen=True)
@@ -51,7 +54,8 @@ class Task:
 
     sheet: FlowsheetData
     units: dict[str, str]
-    """The SI unit of each output, by path."""
+    """The SI unit of each output, by path. Those of the limits are among them."""
+    points: DesignPoints = field(default_factory=DesignPoints)
     version: str = field(default_factory=lambda: __version__)
 
 
@@ -69,6 +73,10 @@ class Chunk:
     """Each as in the first case that has it."""
     warned: Mask
     """A row for each warning."""
+    doubt: Array
+    """A row for each limit: its level in `results.doubts`."""
+    ends: Array
+    """For the low and the high end of each limit's range, the value at its design point."""
 
 
 def _feeds(sheet: FlowsheetData, prefix: str = "") -> dict[str, Feed]:
@@ -139,7 +147,23 @@ def solve_chunk(task: Task, rows: Rows) -> Chunk:
     warned = np.zeros((len(table.warnings), count), dtype=bool)
     for row, warning in zip(warned, table.warnings, strict=True):
         row[running] = warning.cases
-    warnings = [
-        Message.build(w.where, w.kind, w.key, w.template, **w.values) for w in table.warnings
-    ]
-    return Chunk(values, excess, status, dict(sorted(errors.items())), warnings, warned)
+    doubt, ends = np.zeros(excess.shape, np.int8), np.full((2, *excess.shape), np.nan)
+    if excess.size and len(running):
+        doubt[:, running], ends[..., running] = (
+            doubt_levels(task.sheet, table),
+            _ends(task, inputs, table),
+        )
+    warnings = [warning.of_first_case() for warning in table.warnings]
+    return Chunk(
+        values, excess, status, dict(sorted(errors.items())), warnings, warned, doubt, ends
+    )
+
+
+def _ends(task: Task, inputs: dict[str, Array], table: Table) -> Array:
+    limited, count = limit_paths(task.sheet), len(table.failed)
+    values = at_points = np.array([table[path] for path in limited])
+    if task.points.points:
+        stacked, life = task.points.batch(task.sheet, inputs, count, table)
+        adverse = evaluate(task.sheet, stacked, limited, check_keys=False, life=life)
+        at_points = np.array([adverse[path].reshape(-1, count) for path in limited])
+    return task.points.ends(values, at_points)

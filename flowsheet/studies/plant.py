@@ -10,7 +10,8 @@ import numpy as np
 
 from dustflow.model import paths
 from dustflow.model.flowsheet import STUDIES, FlowsheetData
-from dustflow.results.limits import limit_checks
+from dustflow.results.limit_checks import limit_checks
+from dustflow.results.load import following_keys, with_case
 from dustflow.results.result import Result, solve
 from dustflow.solver.plan import plan_of
 from dustflow.streams.errors import ConvergenceError, InputError
@@ -80,6 +81,11 @@ def prepare(
         assumptions.append(Message(where, message, "assumption", "resize"))
     fixed = sheet.with_values(dict.fromkeys(STUDIES) | sizes)
     replaced = {keys_of(sheet, path) for path in inputs}
+    for key in following_keys(sheet, [keys for keys in replaced if isinstance(keys, tuple)]):
+        text = (
+            f"`{key}` follows the flow of flue gas; vary `permit.{key}` to give each case its own"
+        )
+        assumptions.append(Message("permit", text, "assumption", key))
     for entry in design.assumptions:
         # The key of a material's property is a whole path; any other is under `where`.
         named = (keys_of(sheet, path) for path in (f"{entry.where}.{entry.key}", entry.key))
@@ -126,7 +132,7 @@ def with_inputs(sheet: FlowsheetData, inputs: Mapping[str, InputRange]) -> Flows
             number = getattr(varied, which)
             values[path] = found.given if kept else as_input(found, number, varied.unit)
         try:
-            return sheet.with_values(values)
+            return with_case(sheet, values)
         except InputError as error:
             failures.append(error)
     raise InputError(*sheet.source.locate(failures[0].problems))

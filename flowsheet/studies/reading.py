@@ -8,7 +8,7 @@ import numpy as np
 
 from dustflow.model import paths
 from dustflow.model.flowsheet import FlowsheetData
-from dustflow.results.limits import units_for
+from dustflow.results.limit_bases import units_for
 from dustflow.results.outputs import output_at
 from dustflow.streams import quantities
 from dustflow.streams.errors import InputError, Location, Problem, error_location

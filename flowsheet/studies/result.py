@@ -17,6 +17,7 @@ from dustflow.presentation.spreadsheet import write_csv, write_xlsx
 from dustflow.presentation.table import DisplayTable, message_table
 from dustflow.presentation.verdict import Verdict
 from dustflow.results.result import Result, S
+from dustflow.results.verdicts import VerdictName
 from dustflow.results.views import plain
 from dustflow.streams.arrays import Array
 from dustflow.streams.errors import InputError
@@ -85,6 +86,13 @@ class StudyResult(ABC, Generic[S]):
         """Whether an optimisation or design search met its limits; None for other studies."""
         return None
 
+    @property
+    def conclusion(self) -> VerdictName | None:
+        """The verdict that the command's exit status follows; None if there are no limits."""
+        if self.feasible is False:
+            return "missed"
+        return self.result.verdict if self.result else None
+
     @abstractmethod
     def to_dict(self) -> dict[str, Any]:
         """Plain data in SI, which is what the command's `--json` prints."""
@@ -142,7 +150,13 @@ class TabularResult(StudyResult[S]):
     def to_dict(self) -> dict[str, Any]:
         """Plain data in SI, which is what the command's `--json` prints."""
         notes = json_of(self, "warnings", "assumptions")
-        return {"format": FORMAT, "study": self.kind, **self._data(), **notes}
+        return {
+            "format": FORMAT,
+            "study": self.kind,
+            "verdict": self.conclusion,
+            **self._data(),
+            **notes,
+        }
 
     def _columns(self) -> list[Series]:
         return [

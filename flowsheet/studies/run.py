@@ -5,7 +5,6 @@ import re
 from collections.abc import Callable, Hashable, Iterable, Iterator
 from contextlib import closing
 from dataclasses import dataclass, fields
-from itertools import compress
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -15,25 +14,25 @@ import numpy as np
 from dustflow.model.files import input_files
 from dustflow.model.flowsheet import FlowsheetData
 from dustflow.model.yaml_writer import to_yaml
-from dustflow.results.limits import ROUND_OFF, limit_checks
+from dustflow.results.design_points import DesignPoints
+from dustflow.results.limit_checks import limit_checks
 from dustflow.results.outputs import output_at
-from dustflow.streams.arrays import Array, Mask
+from dustflow.results.result import Result
+from dustflow.streams.arrays import Array
 from dustflow.streams.errors import InputError
 from dustflow.streams.messages import Message
-from dustflow.studies.chunks import SOLVED, STATUS, Cases, Chunk, Task, solve_chunk
+from dustflow.studies.chunks import Cases, Chunk, Task, solve_chunk
 from dustflow.studies.options import Progress, reporting
 from dustflow.studies.plant import Plant
-from dustflow.studies.store import REMEDY, Folder, Store
-from dustflow.studies.tables import Series
+from dustflow.studies.store import AGAIN, FORMAT, Folder, Store
 from dustflow.studies.workers import Workers
 
 CHUNK = 4096
 """Cases in a chunk. It is the same however the work is divided, and so are the results."""
-FIRST_RELEASE = "0.1.0"
 HELD_NUMBERS = 2_000_000
 """Results up to this size stay in memory; larger ones go to disk."""
-OWN_COLUMNS = ("case", "status", "limits_met", "limits_missed", "warnings", "error")
 _MAX_REASONS = 20
+_ONLY_AS_IT_STANDS = "only at the flowsheet's own conditions: {first}"
 
 
 @dataclass(frozen=True)
@@ -63,6 +62,8 @@ class Run:
     cases: Cases
     store: Store
     size: int
+    notes: list[Message]
+    """Warnings about the checkpoint."""
 
     @property
     def units(self) -> dict[str, str]:
@@ -102,8 +103,8 @@ class Run:
                     found.setdefault(key, [reason, first + case + 1, 0])[2] += 1
         return [Failure(*entry) for entry in found.values()]
 
-    def warnings(self, stop: int, noun: str) -> list[Message]:
-        """The models' warnings in the cases before `stop`, each once, with its count."""
+    def warnings(self, stop: int, noun: str, design: Result) -> list[Message]:
+        """Those of the cases before `stop`, each with its count; then the rest of `design`'s."""
         counted = (
             (warning, int(flags[: stop - first].sum()))
             for first, chunk in self.chunks(stop)
@@ -114,9 +115,15 @@ class Run:
         if not all(warning.template for warning, _ in merged):
             merged = _merged(merged, lambda w: (w.where, _without_numbers(w.message)))
         template = f"in {{count:,}} of {stop:,} {noun}, the first: {{first}}"
-        return [
+        found = [
             Message.build(w.where, w.kind, w.key, template, count=n, first=w) for w, n in merged
         ]
+        told = {(warning.where, warning.key) for warning in found}
+        by_case = {(warning.where, warning.key) for warning in design.assessment.table.warnings}
+        for w in (w for w in design.warnings if (w.where, w.key) not in told):
+            only_there = Message.build(w.where, w.kind, w.key, _ONLY_AS_IT_STANDS, first=w)
+            found.append(only_there if (w.where, w.key) in by_case else w)
+        return [*self.notes, *found]
 
 
 def _without_numbers(text: str) -> str:
@@ -155,29 +162,14 @@ class Runner(Workers):
             raise InputError("there is nothing to restart without a checkpoint")
         return runner
 
-    def _is_from_first_release(self) -> bool:
-        if self.checkpoint is None or self.restart:
-            return False
-        return Folder(Path(self.checkpoint)).manifest().get("dustflow") == FIRST_RELEASE
-
-    def as_started(self, sheet: FlowsheetData) -> tuple[FlowsheetData, list[Message]]:
-        """The flowsheet with the models that the checkpoint's cases had, and a warning of that."""
-        if not self._is_from_first_release() or "performance" in sheet.model_fields_set:
-            return sheet, []
-        text = (
-            f"the checkpoint is from dustflow {FIRST_RELEASE}, which knew only ideal equipment. "
-            "Every number here is for `performance: ideal`, and so optimistic; restart "
-            "(--restart) for installed equipment"
-        )
-        warning = Message("checkpoint", text, key="performance")
-        return sheet.with_values({"performance": "ideal"}), [warning]
-
-    def run(self, plant: Plant, cases: Cases, outputs: tuple[str, ...]) -> Run:
+    def run(
+        self, plant: Plant, cases: Cases, outputs: tuple[str, ...], points: DesignPoints
+    ) -> Run:
         # The unit of a detail is known only from a solution.
         with np.errstate(all="ignore"):
             units = {p: output_at(plant.sheet, p).unit_in(plant.design.solution) for p in outputs}
-        task = Task(plant.sheet, units)
-        store, size = self._store(task, cases), CHUNK
+        task = Task(plant.sheet, units, points)
+        (store, notes), size = self._store(task, cases), CHUNK
         spans = [(first, min(first + size, cases.count)) for first in range(0, cases.count, size)]
         wanted = {index: span for index, span in enumerate(spans) if index not in store}
         done = cases.count - sum(stop - start for start, stop in wanted.values())
@@ -188,12 +180,12 @@ class Runner(Workers):
             for index, chunk in solving:
                 store[index] = chunk
                 report(done := done + len(chunk.status), cases.count)
-        return Run(task, cases, store, size)
+        return Run(task, cases, store, size, notes)
 
-    def _store(self, task: Task, cases: Cases) -> Store:
+    def _store(self, task: Task, cases: Cases) -> tuple[Store, list[Message]]:
         if self.checkpoint is None:
-            numbers = cases.count * (len(task.units) + len(limit_checks(task.sheet)) + 1)
-            return {} if numbers <= HELD_NUMBERS else Folder.temporary()
+            numbers = cases.count * (len(task.units) + 3 * len(limit_checks(task.sheet)) + 1)
+            return {} if numbers <= HELD_NUMBERS else Folder.temporary(), []
         identity = {
             "dustflow": task.version,
             "flowsheet": _fingerprint(task.sheet),
@@ -201,29 +193,52 @@ class Runner(Workers):
             "count": cases.count,
             "chunk": CHUNK,
             "outputs": [list(pair) for pair in task.units.items()],
-            "limits": [check.path for check in limit_checks(task.sheet)],
+            "limits": [check.key for check in limit_checks(task.sheet)],
         }
-        path = Path(self.checkpoint)
-        if not self._is_from_first_release():
-            return Folder.open(path, identity, self.restart)
-        # That release wrote flowsheets out differently, so its numbers stand in for its digest.
-        stored = {key: Folder(path).manifest().get(key) for key in ("dustflow", "flowsheet")}
-        folder = Folder.open(path, identity | stored, restart=False)
-        kept = [index for index in range(-(-cases.count // CHUNK)) if index in folder]
-        for index in {*kept[:1], *kept[-1:]}:
-            rows = cases.rows(index * CHUNK, min((index + 1) * CHUNK, cases.count))
-            if not _agree(folder[index], solve_chunk(task, rows)):
-                message = f"{path} is from dustflow {FIRST_RELEASE}, and its numbers are not those"
-                raise InputError(f"{message} of this flowsheet; {REMEDY}")
-        return folder
+        folder = Folder(Path(self.checkpoint))
+        version = str(folder.manifest().get("dustflow"))
+        if (
+            self.restart
+            or folder.manifest().get("format") != FORMAT
+            or not _is_earlier(version, task.version)
+        ):
+            return Folder.open(folder.path, identity, self.restart), []
+        if not (why := _why_outdated(folder, identity, task, cases)):
+            return folder, []
+        text = (
+            f"the checkpoint is from dustflow {version}, and {why}, so its cases are solved again"
+        )
+        again = Folder.open(folder.path / f"{AGAIN}{task.version}", identity, restart=False)
+        return again, [Message("checkpoint", text, key="version")]
+
+
+def _is_earlier(version: str, present: str) -> bool:
+    old, new = ([int(part) for part in re.findall(r"\d+", text)] for text in (version, present))
+    return bool(old) and old < new
+
+
+def _why_outdated(folder: Folder, identity: dict[str, Any], task: Task, cases: Cases) -> str:
+    """Why an earlier release's chunks cannot be resumed from, if they cannot.
+
+    Releases write flowsheets out differently, so the numbers stand in for the flowsheet's digest.
+    """
+    stored = folder.manifest()
+    if any(stored.get(key) != identity[key] for key in ("cases", "count", "chunk", "outputs")):
+        return "has other cases or outputs"
+    if identity["limits"] or stored.get("limits"):
+        return "its verdicts are not this version's"
+    kept = [index for index in range(-(-cases.count // CHUNK)) if index in folder]
+    for index in {*kept[:1], *kept[-1:]}:
+        rows = cases.rows(index * CHUNK, min((index + 1) * CHUNK, cases.count))
+        if not _agree(folder[index], solve_chunk(task, rows)):
+            return "its numbers no longer hold"
+    return ""
 
 
 def _agree(old: Chunk, new: Chunk) -> bool:
     both = old.status == new.status
-    pairs = ((old.values, new.values, 0.0), (old.excess, new.excess, 1e-6))
-    return bool(both.any()) and all(
-        a.shape == b.shape and np.allclose(a[:, both], b[:, both], 1e-6, atol, equal_nan=True)
-        for a, b, atol in pairs
+    return bool(both.any()) and np.allclose(
+        old.values[:, both], new.values[:, both], 1e-6, 0.0, equal_nan=True
     )
 
 
@@ -235,39 +250,3 @@ def _fingerprint(sheet: FlowsheetData) -> str:
         if file != own and file.is_file():
             digest.update(hashlib.sha256(file.read_bytes()).digest())
     return digest.hexdigest()
-
-
-def _listed(names: list[str], flags: Mask) -> Array:
-    """For each case, the names of the rows of `flags` in which it is flagged."""
-    texts = np.full(flags.shape[1], "", dtype=object)
-    for name in dict.fromkeys(names):
-        flagged = flags[[other == name for other in names]].any(axis=0)
-        texts[flagged] += f", {name}"
-    marked = flags.any(axis=0)
-    texts[marked] = [text[2:] for text in texts[marked]]
-    return texts
-
-
-def case_blocks(run: Run, stop: int, judged: Mask) -> Iterator[tuple[slice, list[Series]]]:
-    """Number, inputs, outputs and verdict of each case before `stop`, by the `judged` limits."""
-    limits = list(compress(run.task.sheet.limits, judged))
-    for first, chunk in run.chunks(stop):
-        count = min(len(chunk.status), stop - first)
-        status, inputs = chunk.status[:count], run.cases.rows(first, first + count).values
-        block = [Series("case", None, np.arange(first, first + count) + 1)]
-        block += [Series(path, run.cases.inputs[path].unit, inputs[path]) for path in inputs]
-        for (path, unit), values in zip(run.units.items(), chunk.values, strict=True):
-            # A path such as a unit's efficiency may be both the target and the result.
-            name = f"{path} (result)" if path in inputs else path
-            block.append(Series(name, unit, values[:count], path))
-        block.append(Series("status", None, np.array(STATUS, dtype=object)[status.astype(int)]))
-        if limits:
-            missed = chunk.excess[judged, :count] > ROUND_OFF
-            met = (~missed.any(axis=0)).astype(object)
-            met[status != SOLVED] = None
-            block.append(Series("limits_met", None, met))
-            block.append(Series("limits_missed", None, _listed(limits, missed)))
-        places = [warning.where for warning in chunk.warnings]
-        block.append(Series("warnings", None, _listed(places, chunk.warned[:, :count])))
-        block.append(Series("error", None, [chunk.errors.get(case, "") for case in range(count)]))
-        yield slice(first, first + count), block

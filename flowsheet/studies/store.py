@@ -2,7 +2,7 @@
 
 A folder holds `study.json`, which says whose chunks they are, and one `chunk-N.npz` for each.
 Later releases must open it, so any change to either needs a new `FORMAT`, unless it only adds a
-key that may be absent, as `messages` is in the chunks of release 0.1.0.
+key that may be absent, as `messages`, `doubt` and `ends` are in the chunks of earlier releases.
 """
 
 import json
@@ -26,14 +26,16 @@ from dustflow.studies.chunks import Chunk
 FORMAT = 1
 _MANIFEST = "study.json"
 _CHECKPOINT_FILE = re.compile(r"\.?(chunk-\d+(\.[0-9a-f]+)?\.npz|study(\.[0-9a-f]+)?\.json)")
-_ARRAYS = ("values", "excess", "status", "warned")
+_ARRAYS = ("values", "excess", "status", "warned", "doubt", "ends")
 _WHAT_DIFFERS = {
     "flowsheet": "another flowsheet",
     "cases": "other cases",
     "outputs": "other outputs",
-    "dustflow": "another version of dustflow",
+    "dustflow": "a later version of dustflow",
     "chunk": "another version of dustflow",
 }
+AGAIN = "solved-again-by-"
+"""With a version after it: the folder, in an earlier release's checkpoint, for the new chunks."""
 REMEDY = "name another folder, or restart (--restart) to discard it"
 
 
@@ -103,7 +105,13 @@ class Folder:
         try:
             with self._file(index).open("rb") as file, np.load(file, allow_pickle=False) as saved:
                 texts = json.loads(saved["texts"].tobytes(), object_hook=_decoded)
-                arrays = {name: saved[name] for name in _ARRAYS}
+                # An earlier release's chunk is only resumed from if its study has no limits.
+                none = (
+                    {"doubt": saved["excess"], "ends": np.array([saved["excess"]] * 2)}
+                    if "ends" not in saved
+                    else {}
+                )
+                arrays = {name: none[name] if name in none else saved[name] for name in _ARRAYS}
         except (OSError, EOFError, ValueError, KeyError, zipfile.BadZipFile):
             message = f"{self._file(index)} is missing or damaged; run the study again"
             raise InputError(message) from None
@@ -117,6 +125,8 @@ class Folder:
         return False
 
     def _empty(self) -> None:
+        for inner in self.path.glob(f"{AGAIN}*"):
+            Folder(inner).discard()
         # The manifest goes last: chunks without one could be taken for another study's.
         files = self.path.iterdir() if self.path.exists() else ()
         for file in sorted(files, key=lambda file: file.name == _MANIFEST):

@@ -7,7 +7,7 @@ import numpy as np
 
 from dustflow.presentation.formatter import Formatter
 from dustflow.presentation.table import DisplayTable
-from dustflow.results.limits import LimitResult
+from dustflow.results.limit_checks import LimitCheck
 from dustflow.results.views import plain
 from dustflow.streams.arrays import Array
 from dustflow.streams.display_units import format_number
@@ -47,10 +47,10 @@ def unit_cells(values: Iterable[float | None], unit: str, formatter: Formatter) 
     return [formatter.unit(unit), *(plain(formatter.convert(value, unit)) for value in values)]
 
 
-def bounds_text(limit: LimitResult, formatter: Formatter) -> str:
+def bounds_text(check: LimitCheck, unit: str, formatter: Formatter) -> str:
     """A limit's bounds, as in `max 10 mg/m3`."""
-    ends = (("min", limit.min), ("max", limit.max))
-    return ", ".join(f"{key} {formatter.text(x, limit.unit)}" for key, x in ends if x is not None)
+    ends = zip(("min", "max"), check.bounds(unit), strict=True)
+    return ", ".join(f"{key} {formatter.text(x, unit)}" for key, x in ends if x is not None)
 
 
 def percent(share: float) -> str:

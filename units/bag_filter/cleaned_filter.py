@@ -33,6 +33,7 @@ from dustflow.units.design_option import DEW_POINT_MARGIN, WARM_GAS
 from dustflow.units.fibrous_filter.cake import Cake, dust_cake
 from dustflow.units.grade_curve import VENDOR_CURVE_METHOD
 from dustflow.units.model_error import (
+    STATED_LEAK,
     VENDOR_COLLECTION,
     VENDOR_PRESSURE_DROP,
     ModelError,
@@ -43,6 +44,7 @@ TRAITS = Traits(
     plot_penetration=True,
     overrides=("outlet_concentration", "pressure_drop", "curve"),
     resolved=("leak",),
+    cleans_itself=True,
     hazards=hazards.CLEANED_FILTER,
 )
 GUIDE_MARGIN = 1.25
@@ -79,6 +81,10 @@ _TESTED_DRAG_ERROR = replace(
 _FINAL_DROP = 1500.0
 # The drag of new media over that of used ones (assumed).
 _NEW_DRAG = 0.25
+# Hydrolysis takes months, so only this many times its limit in kelvin ruins a fabric (assumed).
+_FAR_IN_MOIST_HEAT = 1.15
+FAR_OVER_VELOCITY = 1.5
+"""At this many times its highest velocity, a filter blinds and no guarantee holds (assumed)."""
 
 
 @dataclass(frozen=True)
@@ -244,7 +250,14 @@ class CleanedFilter(CleanedFilterParameters):
         if self.cleaning_interval is not None:
             why = "they cannot all be cleaned in turn in that time"
             least = cycle.shortest_interval
-            notes.check_range("cleaning interval", cycle.interval, low=least, unit=MINUTES, why=why)
+            notes.check_range(
+                "cleaning interval",
+                cycle.interval,
+                low=least,
+                unit=MINUTES,
+                why=why,
+                affects="pressure",
+            )
         details: Details = {
             "cleaning_interval": (cycle.interval, MINUTES),
             "cake_load": (cycle.deposit / (1 - self.setting("redeposition")), "kg/m2"),
@@ -260,7 +273,9 @@ class CleanedFilter(CleanedFilterParameters):
         if self.max_pressure_drop is not None:
             why = "even constant cleaning cannot hold `max_pressure_drop`"
             most, constant = self.max_pressure_drop, cycle.interval <= cycle.shortest_interval
-            notes.check_range("peak pressure drop", peak, 0, most, "Pa", why, when=constant)
+            notes.check_range(
+                "peak pressure drop", peak, 0, most, "Pa", why, when=constant, far=np.inf
+            )
         return {
             **details,
             "peak_pressure_drop": (peak, "Pa"),
@@ -287,7 +302,15 @@ class CleanedFilter(CleanedFilterParameters):
         if self._in_service:
             quantity, moist = "temperature of the moist gas", limit < dry
             notes.check_range(
-                quantity, feed.temperature, -np.inf, limit, TEMPERATURE, why, when=moist
+                quantity,
+                feed.temperature,
+                -np.inf,
+                limit,
+                TEMPERATURE,
+                why,
+                when=moist,
+                far=_FAR_IN_MOIST_HEAT,
+                rating=True,
             )
             return limit
         notes.warn((feed.temperature > limit) & (limit < dry), why, key="hydrolysis")
@@ -300,6 +323,7 @@ class CleanedFilter(CleanedFilterParameters):
             damp = (water_pressure(feed) > saturated) & (feed.temperature > WARM_GAS)
             message = "the gas is within {margin} of its water dew point: cold walls wet the cake"
             notes.warn(damp, message, key="dew_point", margin=margin)
+        hazards.check_not_saturated(feed, notes)
 
     def _list_assumptions(self, cycle: Cycle, notes: Notes) -> None:
         if not self._has_vendor_emission:
@@ -337,10 +361,10 @@ class CleanedFilter(CleanedFilterParameters):
 
     def model_errors(self) -> tuple[ModelError, ...]:
         collection = VENDOR_COLLECTION if self._has_vendor_emission else self._emission_error
-        if self.pressure_drop is not None:
-            return collection, VENDOR_PRESSURE_DROP
         is_tested = self.fabric_drag is not None and self.cake_resistance is not None
-        return collection, _TESTED_DRAG_ERROR if is_tested else _DRAG_ERROR
+        drop = _TESTED_DRAG_ERROR if is_tested else _DRAG_ERROR
+        errors = collection, drop if self.pressure_drop is None else VENDOR_PRESSURE_DROP
+        return errors if self.leak is None else (*errors, STATED_LEAK)
 
     def _capture_method(self) -> Method:
         return Method(

@@ -13,6 +13,7 @@ from dustflow.streams.stream import Stream
 from dustflow.units import costing, symbols
 from dustflow.units.bag_filter import catalogue, physics
 from dustflow.units.bag_filter.cleaned_filter import (
+    FAR_OVER_VELOCITY,
     FLEET_ERROR,
     TRAITS,
     CleanedFilter,
@@ -112,7 +113,9 @@ class BagFilter(BagFilterParameters, CleanedFilter):
         guide = self._guide_velocity(feed)
         why = "the bags would blind and wear early (see `max_air_to_cloth`)"
         quantity, most = "air-to-cloth ratio on line", self._velocity_limit(guide)
-        notes.check_range(quantity, cycle.velocity, high=most, unit=LOW_VELOCITY, why=why)
+        notes.check_range(
+            quantity, cycle.velocity, high=most, unit=LOW_VELOCITY, why=why, far=FAR_OVER_VELOCITY
+        )
         details: Details = {
             "air_to_cloth": (feed.volume_flow / self.cloth_area, LOW_VELOCITY),
             "net_air_to_cloth": (cycle.peak_velocity, LOW_VELOCITY),
@@ -155,7 +158,9 @@ class BagFilter(BagFilterParameters, CleanedFilter):
                 reason = "temperature, and against hydrolysis"
             message = f"fabric = {' or '.join(chosen)} (chosen for the gas {reason})"
             notes.assume(message, key="fabric")
-        notes.check_range("gas temperature", feed.temperature, -np.inf, bound, TEMPERATURE, why)
+        notes.check_range(
+            "gas temperature", feed.temperature, -np.inf, bound, TEMPERATURE, why, rating=True
+        )
         return limit
 
     @classmethod

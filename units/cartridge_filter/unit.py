@@ -15,7 +15,12 @@ from dustflow.streams.stream import Stream
 from dustflow.units import costing, symbols
 from dustflow.units.bag_filter import catalogue, physics
 from dustflow.units.bag_filter.catalogue import CleaningDefaults, Surface
-from dustflow.units.bag_filter.cleaned_filter import TRAITS, CleanedFilter, mass_median
+from dustflow.units.bag_filter.cleaned_filter import (
+    FAR_OVER_VELOCITY,
+    TRAITS,
+    CleanedFilter,
+    mass_median,
+)
 from dustflow.units.contract import DesignOption, Operation, Split
 from dustflow.units.design_option import DEW_POINT_MARGIN
 
@@ -175,7 +180,14 @@ class CartridgeFilter(CleanedFilter):
     def _check_dust(self, feed: Stream, velocity: Array, guide: Array, notes: Notes) -> None:
         why = "the pleats would pack with dust (see `max_air_to_media`)"
         most = self._velocity_limit(guide)
-        notes.check_range("air-to-media ratio", velocity, high=most, unit=LOW_VELOCITY, why=why)
+        notes.check_range(
+            "air-to-media ratio",
+            velocity,
+            high=most,
+            unit=LOW_VELOCITY,
+            why=why,
+            far=FAR_OVER_VELOCITY,
+        )
         why = "put a cyclone ahead of it, or use bags (see `max_dust_load`)"
         load, most = feed.concentration, self.max_dust_load
         notes.check_range("dust load", load, high=most, unit=CONCENTRATION, why=why)
@@ -187,7 +199,9 @@ class CartridgeFilter(CleanedFilter):
         media = MEDIA[self.media]
         rating = media.max_temperature if self.max_temperature is None else self.max_temperature
         why = "too hot for the cartridges (see `media` and `max_temperature`)"
-        notes.check_range("gas temperature", feed.temperature, -np.inf, rating, TEMPERATURE, why)
+        notes.check_range(
+            "gas temperature", feed.temperature, -np.inf, rating, TEMPERATURE, why, rating=True
+        )
         if media.is_polyester and self.max_temperature is None:
             return np.minimum(rating, self._check_hydrolysis(feed, "polyester", notes))
         return rating

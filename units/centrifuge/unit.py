@@ -172,14 +172,16 @@ class Centrifuge(Separator):
             notes.assume_defaults("pressure_drop")
         rim, kinematic_viscosity = self.speed * self.outer_radius, feed.viscosity / feed.density
         why = "a steel bowl nears the limit of its strength (an assumed limit)"
-        notes.check_range("rim speed", rim, high=150, unit=LIQUID_VELOCITY, why=why)
+        notes.check_range(
+            "rim speed", rim, high=150, unit=LIQUID_VELOCITY, why=why, far=1.2, rating=True
+        )
         why = "hindered settling is not modelled (an assumed limit)"
         solids, unit = feed.solids_volume_fraction, DisplayUnit("", "vol%")
         notes.check_range("feed solids", solids, high=0.05, unit=unit, why=why)
         settling = (feed.solids_density - feed.density) * critical**2 / (18 * feed.viscosity)
         reynolds = settling * self.speed * rim * critical / kinematic_viscosity
         name, why = "Reynolds number of the critical particle", "Stokes' law overstates settling"
-        notes.check_range(name, reynolds, high=1, why=why, when=critical > 0)
+        notes.check_range(name, reynolds, high=1, why=why, when=critical > 0, far=10)
         if self.model == "laminar":
             perimeter = np.pi * (self.inner_radius + self.outer_radius)
             reynolds = 2 * feed.volume_flow / perimeter / kinematic_viscosity

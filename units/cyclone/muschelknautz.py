@@ -259,7 +259,14 @@ def muschelknautz(
         )
         quantity, emission = "outlet load of coarse dust", passing * feed.concentration
         notes.check_range(
-            quantity, emission, TRUSTED_EMISSION, np.inf, CONCENTRATION, why, when=is_coarse
+            quantity,
+            emission,
+            TRUSTED_EMISSION,
+            np.inf,
+            CONCENTRATION,
+            why,
+            when=is_coarse,
+            affects="emission",
         )
     details = {
         "orbit_size": (mean_cut, PARTICLE_SIZE),

@@ -199,20 +199,20 @@ class Cyclone(CycloneParameters):
         notes.check_range("inlet velocity", duty.inlet_velocity, *USUAL_VELOCITIES, "m/s", why)
         if self.max_pressure_drop is not None:
             most, why = self.max_pressure_drop * (1 + 1e-6), "that is `max_pressure_drop`"
-            notes.check_range("pressure drop", drop, high=most, unit="Pa", why=why)
+            notes.check_range("pressure drop", drop, high=most, unit="Pa", why=why, far=np.inf)
         if self.cross_flow is not None:
             unused = (self.count == 1) & (self.cross_flow > 0)
             notes.warn(unused, "`cross_flow` has no effect on a single cyclone", key="cross_flow")
         if body.entry != "axial":
-            message = (
-                "the inlet velocity is {ratio:.2f} times the saltation velocity; above 1.35 Kalen "
-                "and Zielinski expect re-entrainment to grow with velocity, which is not modelled"
+            why = "Kalen and Zielinski expect re-entrainment to grow with velocity from there"
+            quantity, dusty = "inlet velocity over saltation velocity", duty.feed.solids_flow > 0
+            notes.check_range(quantity, saltation, high=1.35, why=why, when=dusty, key="saltation")
+            why = "the vortex finder is shorter than the inlet, so dust can pass straight out"
+            quantity, depth = (
+                "outlet depth over inlet height",
+                body.outlet_depth / body.inlet_height,
             )
-            fast = (saltation > 1.35) & (duty.feed.solids_flow > 0)
-            notes.warn(fast, message, key="saltation", ratio=saltation)
-            message = "the vortex finder is shorter than the inlet, so dust can pass straight out"
-            short = body.outlet_depth < body.inlet_height * (1 - 1e-9)
-            notes.warn(short, message, key="geometry.outlet_depth")
+            notes.check_range(quantity, depth, low=1, why=why, key="geometry.outlet_depth")
         if body.entry == "slot":
             wide = body.inlet_width > (body.radius - body.outlet_radius) * (1 + 1e-9)
             message = "the inlet is wider than the gap round the vortex finder, and blows at it"

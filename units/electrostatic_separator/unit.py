@@ -205,7 +205,9 @@ class ElectrostaticSeparator(Separator):
         """The fractions thrown off before the first splitter, and before the second."""
         wire = Corona.between(self.electrode_gap, _WIRE_RADIUS, 1.0, _WIRE_SMOOTHNESS)
         why = "there is no corona, so nothing is pinned"
-        notes.check_range("voltage", self.voltage, wire.onset_voltage, unit="V", why=why)
+        notes.check_range(
+            "voltage", self.voltage, wire.onset_voltage, unit="V", why=why, far=np.inf
+        )
         rate = field_charging_rate(wire.current_density(self.voltage), self._field)
         t_tau = rate * _CORONA_ARC / self.speed
         charged = polarisation(permittivity) * self._field * t_tau / (1 + t_tau)
@@ -287,7 +289,7 @@ class ElectrostaticSeparator(Separator):
 
     def _check_duty(self, feed: Stream, coverage: Array, notes: Notes) -> None:
         why = "the electrode sparks over (an assumed limit)"
-        notes.check_range("field", self._field, high=10e5, unit=FIELD_STRENGTH, why=why)
+        notes.check_range("field", self._field, high=10e5, unit=FIELD_STRENGTH, why=why, far=1.2)
         why = "grains ride on each other and are not sorted; widen the separator"
         notes.check_range("coverage", coverage, high=1, unit="layers", why=why)
         low, high = Quantity(5e-5, PARTICLE_SIZE), Quantity(1e-3, PARTICLE_SIZE)

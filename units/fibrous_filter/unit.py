@@ -30,6 +30,7 @@ from dustflow.units.fibrous_filter.parameters import FilterParameters
 from dustflow.units.fibrous_filter.physics import Aerosol, Media
 from dustflow.units.grade_curve import VENDOR_CURVE_METHOD
 from dustflow.units.model_error import (
+    STATED_LEAK,
     VENDOR_COLLECTION,
     VENDOR_PRESSURE_DROP,
     ModelError,
@@ -235,20 +236,21 @@ class _DisposableFilter(FilterParameters):
             notes.check_range("solidity", self.solidity, 0.006, 0.3, why=why)
         if self.max_pressure_drop is not None:
             why = "a new filter is already due for changing"
-            notes.check_range("clean pressure drop", clean, 0, self.max_pressure_drop, "Pa", why)
+            notes.check_range(
+                "clean pressure drop", clean, 0, self.max_pressure_drop, "Pa", why, far=np.inf
+            )
         rating = self.max_temperature
         rating = self._class.max_temperature if rating is None else rating
         if anywhere(feed.temperature > _ORDINARY_FRAME_LIMIT):
             notes.assume_default("max_temperature", rating)
         why = "the filter is not rated for it (see `max_temperature`)"
-        notes.check_range("gas temperature", feed.temperature, -np.inf, rating, TEMPERATURE, why)
-        message = (
-            "inlet concentration is {load}, above the {most} that air filters are meant for: it "
-            "will clog quickly; put a cleanable collector ahead of it"
+        notes.check_range(
+            "gas temperature", feed.temperature, -np.inf, rating, TEMPERATURE, why, rating=True
         )
-        load = Quantity(feed.concentration, CONCENTRATION)
-        heavy = load.value > MAX_DUST_LOAD.value * (1 + 1e-9)
-        notes.warn(heavy, message, key="dust_load", load=load, most=MAX_DUST_LOAD)
+        why = "an air filter would clog quickly, so put a cleanable collector ahead of it"
+        load, most = feed.concentration, MAX_DUST_LOAD.value
+        notes.check_range("dust load", load, high=most, unit=CONCENTRATION, why=why, far=100)
+        hazards.check_not_saturated(feed, notes)
         if self.curve is not None:
             self.curve.check_coverage(feed, notes)
 
@@ -291,7 +293,8 @@ class _DisposableFilter(FilterParameters):
             collection = _TESTED_HEPA_ERROR
         is_given = self.pressure_drop is not None or self.rated_pressure_drop is not None
         life = _LIFE_ERROR if self.dust_capacity is None else _VENDOR_LIFE_ERROR
-        return collection, VENDOR_PRESSURE_DROP if is_given else _DROP_ERROR, life
+        errors = collection, VENDOR_PRESSURE_DROP if is_given else _DROP_ERROR, life
+        return errors if self.leak is None else (*errors, STATED_LEAK)
 
     def methods(self) -> tuple[Method, ...]:
         capture = Method(

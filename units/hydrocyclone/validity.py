@@ -1,8 +1,10 @@
 """Where the hydrocyclone models hold, and what to say where they do not."""
 
+import math
+
 from dustflow.streams.arrays import anywhere
 from dustflow.streams.display_units import HIGH_PRESSURE, SMALL_LENGTH, DisplayUnit, Quantity
-from dustflow.streams.notes import Notes
+from dustflow.streams.notes import UNBELIEVABLE, Notes
 from dustflow.streams.quantities import ABSOLUTE_PRESSURE
 from dustflow.units.hydrocyclone import coelho_medronho, physics
 from dustflow.units.hydrocyclone.performance import Performance, Slurry
@@ -37,7 +39,9 @@ def check(run: Performance, notes: Notes) -> None:
     notes.check_range("pressure drop", drop, 20e3, 600e3, HIGH_PRESSURE, why)
     why = "a hydrocyclone discharges to the air, so pump its feed to its pressure drop, gauge"
     outlet, least = feed.pressure - drop, 0.9 * run.unit.surroundings.ambient_pressure
-    notes.check_range("absolute outlet pressure", outlet, least, unit=ABSOLUTE_PRESSURE, why=why)
+    notes.check_range(
+        "absolute outlet pressure", outlet, least, unit=ABSOLUTE_PRESSURE, why=why, far=math.inf
+    )
     _check_roping(run, notes)
     message = (
         "particles lighter than the liquid go to the overflow, on a curve that was fitted to "
@@ -76,7 +80,9 @@ def _check_mineral_model(run: Performance, notes: Notes) -> None:
     feed, why = run.slurry.feed, "the correlations are extrapolated"
     largest = 0.51 if run.unit.model == "plitt" else 0.84
     notes.check_range("diameter", run.geometry.diameter, 0.03, largest, SMALL_LENGTH, why)
-    notes.check_range("feed solids", run.slurry.solids, high=0.42, unit=_BY_VOLUME, why=why)
+    notes.check_range(
+        "feed solids", run.slurry.solids, high=0.42, unit=_BY_VOLUME, why=why, far=1.25
+    )
     why = "the model was fitted in water and ignores viscosity; `coelho_medronho` does not"
     notes.check_range("liquid viscosity", feed.viscosity, 0.4e-3, 1.8e-3, "Pa s", why)
     message = (
@@ -85,15 +91,27 @@ def _check_mineral_model(run: Performance, notes: Notes) -> None:
         "to be trusted; enlarge it, or calibrate `split_factor`"
     )
     rf = run.modelled_water_split
-    notes.warn(rf < 0, message, key="apex_diameter", outlet="apex", split=rf, held=0)
-    notes.warn(rf > 1, message, key="overflow_diameter", outlet="vortex finder", split=rf, held=1)
+    notes.warn(
+        rf < 0, message, key="apex_diameter", outlet="apex", split=rf, held=0, doubt=UNBELIEVABLE
+    )
+    notes.warn(
+        rf > 1,
+        message,
+        key="overflow_diameter",
+        outlet="vortex finder",
+        split=rf,
+        held=1,
+        doubt=UNBELIEVABLE,
+    )
 
 
 def _check_roping(run: Performance, notes: Notes) -> None:
     solids, flows = run.underflow.solids_volume_fraction, run.underflow.solids_flow > 0
     limit = physics.roping_solids(run.slurry.solids)
     why = "the apex will rope, and send coarse particles to the overflow"
-    notes.check_range("underflow solids", solids, high=limit, unit=_BY_VOLUME, why=why, when=flows)
+    notes.check_range(
+        "underflow solids", solids, high=limit, unit=_BY_VOLUME, why=why, when=flows, far=1.15
+    )
     message = "the apex of {apex:.3g} may rope: its solids need {least:.3g} (Mular and Jull)"
     apex, least = (Quantity(d, SMALL_LENGTH) for d in (run.geometry.apex_diameter, run.roping_apex))
     notes.warn(apex.value < least.value, message, key="apex_diameter", apex=apex, least=least)

@@ -29,6 +29,7 @@ class Mill(MillParameters):
         symbol=symbols.MILL,
         conserves="materials",
         overload_remedy="more `power`, or more time if it is timed",
+        max_circulating_load=10.0,  # assumed
     )
     phases = ("dry", "liquid", "gas")
 
@@ -93,7 +94,9 @@ class Mill(MillParameters):
         matrix = bond.class_matrix(feed.grid, feed.solids, p80, self.rosin_rammler_n, hardness)
         why = "a ball or rod mill takes more energy than Bond's law says; see `energy_factor`"
         notes.check_range("F80", f80, high=25e-3, unit=PARTICLE_SIZE, why=why, when=energy > 0)
-        notes.check_range("P80", p80, low=70e-6, unit=PARTICLE_SIZE, why=why, when=energy > 0)
+        notes.check_range(
+            "P80", p80, low=70e-6, unit=PARTICLE_SIZE, why=why, when=energy > 0, far=4
+        )
         usual = 1 * _KWH_PER_TONNE, 60 * _KWH_PER_TONNE
         given = mean / self.energy_factor
         notes.check_range("work index", given, *usual, SPECIFIC_ENERGY, "check its unit")
@@ -141,7 +144,9 @@ class Mill(MillParameters):
             percent = 100 * feed.solids_volume_fraction
             why = "a thicker slurry cushions the media, and may not flow"
             wet = is_fed & (feed.fluid_flow > 0)
-            notes.check_range("solids", percent, high=60, unit="% by volume", why=why, when=wet)
+            notes.check_range(
+                "solids", percent, high=60, unit="% by volume", why=why, when=wet, far=1.25
+            )
         if self.model == "population_balance":
             widest = np.exp(feed.grid.log_widths[1:].max(initial=0.0))
             why = "wider size classes grind too fast; raise `grid.classes`"

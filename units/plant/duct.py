@@ -182,7 +182,9 @@ class Duct(Unit):
             np.array(STOCK_DIAMETERS[given]) / 1000 if isinstance(given, str) else np.sort(given)
         )
         why = "the largest stock diameter is taken, at a higher velocity"
-        notes.check_range("diameter", diameter, high=1.15 * stock[-1], unit="m", why=why)
+        notes.check_range(
+            "diameter", diameter, high=1.15 * stock[-1], unit="m", why=why, far=np.inf
+        )
         # Rounded down, so that the velocity is no less than was asked for.
         index = np.maximum(stock.searchsorted(diameter * (1 + 1e-9)) - 1, 0)
         return {"diameter": stock[index] + 0 * diameter, "velocity": None, "stock_diameters": None}
@@ -209,15 +211,21 @@ class Duct(Unit):
         if drop is None:
             notes.assume_defaults("roughness")
             why = "the friction law ends there"
-            notes.check_range("relative roughness", self.roughness / bore, high=0.05, why=why)
+            notes.check_range(
+                "relative roughness", self.roughness / bore, high=0.05, why=why, affects="pressure"
+            )
             why = "the dust is taken to move with the gas, which fails in pneumatic conveying"
-            notes.check_range("solids loading", feed.loading, high=1, unit="kg/kg", why=why)
+            notes.check_range(
+                "solids loading", feed.loading, high=1, unit="kg/kg", why=why, affects="pressure"
+            )
             heads = friction * self.length / bore + self.velocity_heads
             heads = self._with_fittings(heads, area, notes)
             if self.hose_length is not None:
                 notes.assume_defaults("hose_roughness")
                 ribs, why = self.hose_roughness / bore, "the friction law ends there"
-                notes.check_range("relative roughness of the hose", ribs, high=0.05, why=why)
+                notes.check_range(
+                    "relative roughness of the hose", ribs, high=0.05, why=why, affects="pressure"
+                )
                 heads = (
                     heads + (friction_factor(reynolds, ribs) - friction) * self.hose_length / bore
                 )
@@ -291,10 +299,16 @@ class Duct(Unit):
     def _check_velocity(self, feed: Stream, velocity: Array, notes: Notes) -> None:
         why = "dust settles in the duct below its conveying velocity"
         least, dusty = self.conveying_velocity, self.conveys(feed)
-        notes.check_range("velocity", velocity, least, unit="m/s", why=why, when=dusty)
+        notes.check_range("velocity", velocity, least, unit="m/s", why=why, when=dusty, far=np.inf)
         # The speed of sound is that of a diatomic gas.
         mach = velocity / np.sqrt(1.4 * feed.pressure / feed.density)
-        notes.check_range("Mach number", mach, high=0.3, why="the gas is taken as incompressible")
+        notes.check_range(
+            "Mach number",
+            mach,
+            high=0.3,
+            why="the gas is taken as incompressible",
+            affects="pressure",
+        )
 
     def cost(self, operation: Operation, prices: costing.Prices) -> costing.Cost:
         return costing.duct(prices, self._section()[1] / np.pi, self.length)

@@ -79,7 +79,14 @@ class Fan(FluidMover):
         # All the shaft's work ends in the gas. The rise is small, so two passes settle it.
         temperature = heat.temperature_after(feed, shaft, notes, passes=2)
         why = "this is a duty for a blower or compressor"
-        notes.check_range("pressure ratio", 1 + rise / feed.pressure, high=1.3, why=why)
+        notes.check_range(
+            "pressure ratio",
+            1 + rise / feed.pressure,
+            high=1.3,
+            why=why,
+            far=1.25,
+            affects="pressure",
+        )
         message = "{load:.3g} of dust will wear the impeller; put the fan after a collector"
         load = Quantity(feed.concentration, DUST_LOAD)
         notes.warn(load.value > 5e-3, message, key="impeller_wear", load=load)

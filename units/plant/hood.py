@@ -124,7 +124,7 @@ class Hood(Unit):
             notes.assume_default("face_area", self._area)
             reach = self.distance / np.sqrt(4 / np.pi * self._face)
             why = "further out, draughts in the room count for more than the hood"
-            notes.check_range("distance in face diameters", reach, high=1.5, why=why)
+            notes.check_range("distance in face diameters", reach, high=1.5, why=why, far=np.inf)
             velocity = capture_velocity(flow, self._face, self.distance, self.kind == "flanged")
             details["capture_velocity"] = (velocity, "m/s")
         outlet = feed.replace(pressure=feed.pressure - loss * head)

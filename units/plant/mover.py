@@ -10,7 +10,7 @@ from pydantic import Field
 from dustflow.streams.arrays import Array, choose, find_root, ratio
 from dustflow.streams.display_units import PERCENT, Quantity
 from dustflow.streams.fields import Fraction, Number, Pressure, PressureDifference, RotationSpeed
-from dustflow.streams.notes import Notes
+from dustflow.streams.notes import RISKY, Notes
 from dustflow.streams.quantities import ABSOLUTE_PRESSURE
 from dustflow.streams.stream import Stream
 from dustflow.units.contract import Details, FlowBehaviour, Operation
@@ -149,12 +149,21 @@ class FluidMover(FlowTargetUnit):
             notes.assume_default("curve.density", curve.usual_density)
         low, high = (scale * curve.points.flow[end] for end in (0, -1))
         why = "it runs off its curve, which is extrapolated"
-        notes.check_range("flow", flow, low, high, unit, why)
+        notes.check_range("flow", flow, low, high, unit, why, far=1.25, affects="pressure")
         if peak := curve.peak_flow:
             why = "left of its curve's peak it may stall or surge; choose a smaller one"
-            notes.check_range("stable flow", flow, scale * peak, unit=unit, why=why)
+            notes.check_range(
+                "stable flow", flow, scale * peak, unit=unit, why=why, affects="pressure"
+            )
+        overspeed = replace(RISKY, affects="pressure")
         message = "runs at {ratio:.3g} of its curve's speed; check what its wheel and motor allow"
-        notes.warn(scale > _OVERSPEED, message, key="speed", ratio=Quantity(scale, PERCENT))
+        notes.warn(
+            scale > _OVERSPEED,
+            message,
+            key="speed",
+            doubt=overspeed,
+            ratio=Quantity(scale, PERCENT),
+        )
 
     def drop_at_other_flows(self, operation: Operation) -> Callable[[Array], Array]:
         if self.curve is None:

@@ -70,7 +70,7 @@ class Pump(FluidMover):
         feed.fluid.check(feed.pressure, notes)
         why = "a centrifugal pump cannot move such a paste (a rule of thumb)"
         solids, unit = feed.solids_volume_fraction, DisplayUnit("", "vol%")
-        notes.check_range("solids content", solids, high=0.5, unit=unit, why=why)
+        notes.check_range("solids content", solids, high=0.5, unit=unit, why=why, far=1.25)
         if self.curve is not None:
             message = "solids take no head or efficiency off the curve (see `curve_factor`)"
             notes.assume(message, key="curve_factor")

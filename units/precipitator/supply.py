@@ -7,7 +7,7 @@ import numpy as np
 from dustflow.streams.arrays import Array, choose
 from dustflow.streams.display_units import Quantity
 from dustflow.streams.materials import RESISTIVITY
-from dustflow.streams.notes import Notes
+from dustflow.streams.notes import UNBELIEVABLE, Doubt, Notes
 from dustflow.streams.stream import Stream
 from dustflow.units.precipitator import corona
 from dustflow.units.precipitator.corona import FIELD_STRENGTH, Corona
@@ -70,12 +70,12 @@ def operating_point(
     """
     why = "there is no corona below it, and above it sparking holds the voltage down"
     low, high = wires.onset_voltage / gap, sparking_voltage / gap
-    notes.check_range("mean field", set_voltage / gap, low, high, FIELD_STRENGTH, why)
+    notes.check_range("mean field", set_voltage / gap, low, high, FIELD_STRENGTH, why, far=np.inf)
     message = (
         "it sparks before a corona starts, so no voltage will do; use a thinner `wire_diameter` "
         "or a wider gap, or `model: two_stage` for a small cell"
     )
-    notes.warn(low >= high, message, key="wire_diameter")
+    notes.warn(low >= high, message, key="wire_diameter", doubt=UNBELIEVABLE)
     voltage = np.minimum(set_voltage, sparking_voltage)
     if resistivity is not None:
         breakdown, clean = corona.LAYER_BREAKDOWN / resistivity, wires.current_density(voltage)
@@ -120,9 +120,13 @@ def layer_resistivity(feed: Stream, notes: Notes) -> Array | None:
     )
     numbers = {"value": resistivity, "low": low, "high": high}
     values = {name: Quantity(number, RESISTIVITY) for name, number in numbers.items()}
-    for outside, effect in (
-        (resistivity < low * (1 - 1e-9), "it slips off the plates, so raise `rapping_loss`"),
-        (resistivity > high * (1 + 1e-9), "it clings to the plates and invites back corona"),
-    ):
-        notes.warn(outside, message + effect, key="resistivity", **values)
+    # Back corona is in the model, but re-entrainment of a conducting dust is not. Assumed: nothing
+    # is believed a hundredfold below the range.
+    slips, doubt = resistivity < low * (1 - 1e-9), Doubt(np.log10(low / resistivity) / 2)
+    effect = "it slips off the plates, so raise `rapping_loss`"
+    notes.warn(slips, message + effect, key="resistivity", doubt=doubt, **values)
+    effect = "it clings to the plates and invites back corona"
+    notes.warn(
+        resistivity > high * (1 + 1e-9), message + effect, key="resistivity", doubt=None, **values
+    )
     return resistivity

@@ -164,6 +164,9 @@ class Precipitator(PrecipitatorParameters):
     def _usual_duty(self) -> tuple[float, tuple[float, float], float]:
         return _TWO_STAGE_RANGES if self.model == "two_stage" else _INDUSTRIAL_RANGES
 
+    def _check_moisture(self, feed: Stream, notes: Notes) -> None:
+        hazards.check_not_saturated(feed, notes)
+
     def _layer_resistivity(self, feed: Stream, notes: Notes) -> Array | None:
         # No corona current passes through the dust on a two-stage collector.
         return supply.layer_resistivity(feed, notes) if self.model == "charging" else None
@@ -330,11 +333,14 @@ class Precipitator(PrecipitatorParameters):
     def _check_duty(
         self, feed: Stream, specific_area: Array, velocity: Array, notes: Notes
     ) -> None:
+        self._check_moisture(feed, notes)
         fastest, areas, hottest = self._usual_duty
         why = "the gas scours dust off the plates (a rule of thumb)"
-        notes.check_range("gas velocity", velocity, high=fastest, unit="m/s", why=why)
+        notes.check_range("gas velocity", velocity, high=fastest, unit="m/s", why=why, far=1.5)
         why = "precipitators are seldom built so, and the defaults may not hold"
-        notes.check_range("specific collecting area", specific_area, *areas, _SPECIFIC_AREA, why)
+        notes.check_range(
+            "specific collecting area", specific_area, *areas, _SPECIFIC_AREA, why, far=4
+        )
         notes.check_range("temperature", feed.temperature, high=hottest, unit=TEMPERATURE, why=why)
         geometry = "plate_spacing", "wire_diameter", "ioniser_gap"
         self._list_defaults(notes, *geometry, "exponent", "sneakage", "rapping_loss")
@@ -354,18 +360,16 @@ class Precipitator(PrecipitatorParameters):
         notes.check_range("gas pressure", feed.pressure, 0.5e5, 2.5e5, ABSOLUTE_PRESSURE, why)
         by_material = np.einsum("ijk,k->ij", feed.solids, 6 / feed.sizes)[..., None]
         surface = total(by_material / feed.particle_density) / feed.volume_flow
-        message = (
-            "the dust is so fine and dense ({surface:.3g} of surface in the gas) that its charge "
-            "quenches the corona at the inlet; this is not modelled, so the efficiency is too high"
-        )
-        quenched = physics.space_charge(surface, point.gap) > 3
-        shown = Quantity(surface, DisplayUnit("1/m", "m2/m3", "ft2/ft3"))
-        notes.warn(quenched, message, key="space_charge", surface=shown)
+        why = "fine, dense dust quenches the corona at the inlet, so the efficiency is too high"
+        charge = physics.space_charge(surface, point.gap)
+        notes.check_range("space charge", charge, high=3, why=why, far=4)
         if self.model == "two_stage":
             field, why = self._collecting_field(point), "the plates arc (an assumed limit)"
             notes.assume_default("plate_voltage", field * self._setting("plate_spacing"))
             limit = 15e5 * corona.relative_density(feed.temperature, feed.pressure)
-            notes.check_range("collector field", field, high=limit, unit=FIELD_STRENGTH, why=why)
+            notes.check_range(
+                "collector field", field, high=limit, unit=FIELD_STRENGTH, why=why, far=1.2
+            )
             why = "a two-stage cell is not rapped, and soon fouls (an assumed limit)"
             notes.check_range("dust load", feed.concentration, -np.inf, 2e-4, CONCENTRATION, why)
 

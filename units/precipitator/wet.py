@@ -59,6 +59,9 @@ class _WettedPlates(Precipitator):
     def _usual_duty(self) -> tuple[float, tuple[float, float], float]:
         return 3.0, (5.0, 150.0), 363.15
 
+    def _check_moisture(self, feed: Stream, notes: Notes) -> None:
+        """Wetted plates are made for saturated gas."""
+
     def _layer_resistivity(self, feed: Stream, notes: Notes) -> None:
         return None
 

@@ -1,5 +1,6 @@
 """The activated-carbon bed as a flowsheet unit."""
 
+from dataclasses import replace
 from typing import Annotated, Any, Literal, Self
 
 import numpy as np
@@ -41,6 +42,7 @@ from dustflow.units.model_error import (
     assumed_error,
     estimated_drop_error,
 )
+from dustflow.units.operation import operate
 from dustflow.units.purifier import adsorption
 
 
@@ -186,6 +188,12 @@ class CarbonBed(Unit):
         }
         return Outcome({"clean": clean}, drop, details=details, fluid_added=-adsorbed)
 
+    def at_life(self, operation: Operation, life: Array) -> Operation:
+        """A bed is spent when it breaks through."""
+        age = life * operation.details["breakthrough_time"]
+        aged = self.model_copy(update={"age": choose(np.isfinite(age), age, self.age)})
+        return replace(operation, outcome=operate(aged, operation.feed, Notes()).outcome)
+
     def _check_duty(
         self, feed: Stream, mass_fraction: Array, velocity: Array, passing: Array, notes: Notes
     ) -> None:
@@ -201,10 +209,14 @@ class CarbonBed(Unit):
             notes.check_range("face velocity", velocity, high=0.6, unit=LOW_VELOCITY, why=why)
             notes.assume_defaults("granule_size")
         why = "carbon holds little when hot, and may catch fire"
-        notes.check_range("gas temperature", feed.temperature, -np.inf, 353.15, TEMPERATURE, why)
+        notes.check_range(
+            "gas temperature", feed.temperature, -np.inf, 353.15, TEMPERATURE, why, rating=True
+        )
         why = "the bed has broken through; deepen it, change it sooner or raise `breakthrough`"
         most, present = self.breakthrough, mass_fraction > 0
-        notes.check_range("vapour passing", passing, -np.inf, most, PERCENT, why, when=present)
+        notes.check_range(
+            "vapour passing", passing, -np.inf, most, PERCENT, why, when=present, far=np.inf
+        )
         if self.capacity is None:
             notes.assume_defaults("micropore_volume", "adsorption_energy")
             if "H2O" in feed.fluid.composition:

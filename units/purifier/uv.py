@@ -18,7 +18,7 @@ from dustflow.streams.fields import (
     PressureDifference,
     input_error,
 )
-from dustflow.streams.notes import Notes
+from dustflow.streams.notes import Doubt, Notes
 from dustflow.streams.stream import Stream
 from dustflow.units import costing, symbols
 from dustflow.units.contract import Method, Operation, Outcome, Traits, Unit
@@ -192,7 +192,9 @@ class UvStage(Unit):
             "usually leave more survivors than this model does"
         )
         doubtful = (mean < 0.999e-4) & (total(viable) > 0)
-        notes.warn(doubtful, message, key="log_reduction", logs=-np.log10(mean))
+        logs = -np.log10(mean)
+        # Assumed: no claim beyond 6 logs is believed.
+        notes.warn(doubtful, message, key="log_reduction", doubt=Doubt((logs - 4) / 2), logs=logs)
         before, after = (feed.materials.by_name[n].density for n in (self.material, self.becomes))
         message = "'{name}' has another density, so inactivation changes how the particles move"
         notes.warn(abs(after - before) > 1e-9 * before, message, key="becomes", name=self.becomes)

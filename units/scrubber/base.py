@@ -28,7 +28,7 @@ from dustflow.streams.fields import (
     Temperature,
 )
 from dustflow.streams.fluid import ROOM_TEMPERATURE
-from dustflow.streams.notes import Notes
+from dustflow.streams.notes import Doubt, Notes
 from dustflow.streams.stream import Stream
 from dustflow.streams.vocabulary import ATMOSPHERE
 from dustflow.units.contract import Details, Method, Operation, Outcome, Unit
@@ -303,13 +303,21 @@ class Scrubber(Unit):
             statement += ", and carries no drops"
         notes.assume(statement, key="saturated_outlet")
         outlet, why = slurry.temperature, "the water freezes"
-        notes.check_range("outlet temperature", outlet, low=273.15, unit=TEMPERATURE, why=why)
+        notes.check_range(
+            "outlet temperature", outlet, low=273.15, unit=TEMPERATURE, why=why, rating=True
+        )
         why = "nozzles and pipes plug; raise `bleed` or the water flow (a rule of thumb)"
         solids, unit = slurry.solids_mass_fraction, DisplayUnit("", "wt%")
         notes.check_range("slurry solids", solids, high=0.2, unit=unit, why=why)
         message = "{fraction:.0f} as much water evaporates as circulates: quench the gas first"
         lost = contact.saturation.evaporation / (contact.water_flow * WATER_DENSITY)
-        notes.warn(lost > 0.5, message, key="evaporation", fraction=Quantity(lost, PERCENT))
+        notes.warn(
+            lost > 0.5,
+            message,
+            key="evaporation",
+            fraction=Quantity(lost, PERCENT),
+            doubt=Doubt(2 * lost - 1),
+        )
 
     @staticmethod
     def _water_flows(operation: Operation) -> tuple[Array, Array]:

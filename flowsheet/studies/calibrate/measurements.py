@@ -10,7 +10,7 @@ import numpy as np
 from dustflow.model import paths
 from dustflow.model.flowsheet import FlowsheetData
 from dustflow.model.study_sections import CalibrateSection, Fitted, Measured, Trial
-from dustflow.results.limits import on_basis_of, read_bound, units_for
+from dustflow.results.limit_bases import on_basis_of, read_bound, units_for
 from dustflow.results.outputs import Output, output_at
 from dustflow.results.result import Result
 from dustflow.results.views import UnitResult

@@ -168,6 +168,7 @@ def _fit(
         fit.assumptions.extend(
             Message(path, text, "assumption", "model_error") for path in narrowed
         )
+    fit.warnings.extend(w for w in result.warnings if w not in fit.warnings)
     return CalibrationResult(
         **vars(fit),
         title="Calibration",

@@ -6,7 +6,7 @@ from typing import Any
 
 from dustflow.model.flowsheet import STUDIES, FlowsheetData
 from dustflow.model.search_sections import DesignSection
-from dustflow.results.limits import limit_checks
+from dustflow.results.limit_checks import limit_checks
 from dustflow.results.result import Result, solve
 from dustflow.results.tracing import collected, has_passed_fan
 from dustflow.solver.plan import plan_of
@@ -97,7 +97,11 @@ def read_duty(sheet: FlowsheetData, section: DesignSection) -> Duty:
         probe = solve(sheet.with_values({"units": units, "limits": {path: bound}}))
     except InputError as error:
         raise sheet.source.error(error.problems[0].message, "design", "emission") from None
-    gas, (limit,) = probe.streams[f"{_INLET}.out"], probe.limits
+    gas, limit, check = (
+        probe.streams[f"{_INLET}.out"],
+        probe.limits[0],
+        limit_checks(probe.flowsheet)[0],
+    )
     if gas.phase != "gas" or not gas.fluid_flow or not gas.solids_flow:
         lacking = "dust" if gas.phase == "gas" and gas.fluid_flow else "gas flow"
         raise sheet.source.error(f"there is no {lacking} to design for", "feeds")
@@ -107,11 +111,15 @@ def read_duty(sheet: FlowsheetData, section: DesignSection) -> Duty:
             "the feed's composition"
         )
         raise sheet.source.error(message, "design", "emission")
+    if check.rival:
+        message = (
+            "is per actual m3, but the permit's basis is per dry normal m3; write it in mg/Nm3"
+        )
+        raise sheet.source.error(message, "design", "emission")
     cap: Any = _as_written(section, "pressure_drop")
     if section.pressure_drop is None:
         cap = float(f"{(gas.pressure_loss or 0.0) + PRESSURE_CAP:.4g}")
         assumptions.append(default_note("pressure_drop", Quantity(cap, "Pa")).message("design"))
-    (check,) = limit_checks(probe.flowsheet)
     allowed = (check.bounds(limit.unit)[1] or 0.0) / max(limit.value, 1e-300)
     aliases = existing.solution.plan.parts.aliases
     driven = has_passed_fan(existing.solution, (aliases.get(name, name) for name in inlet))
@@ -125,7 +133,7 @@ def read_duty(sheet: FlowsheetData, section: DesignSection) -> Duty:
         allowed_penetration=allowed,
         assumptions=assumptions,
         needs_booster=driven,
-        is_at_risk=limit.at_risk,
+        is_at_risk=allowed >= 1 and limit.verdict != "met",
     )
 
 

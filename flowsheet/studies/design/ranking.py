@@ -22,12 +22,12 @@ _LEAST_INCREMENT = 0.02
 
 
 class SizedTrain(NamedTuple):
-    """A train that passes, with the high end of each limit's range."""
+    """A train that passes, with the high end of its emission's range."""
 
     stages: Stages
     layout: TrainLayout
     result: Result
-    highs: Mapping[str, float]
+    high: float
 
 
 @dataclass(frozen=True)
@@ -155,7 +155,7 @@ def ranked(passed: list[SizedTrain], duty: Duty) -> list[Candidate]:
     passed = sorted(passed, key=lambda train: _annual(train.result))
     costs = {name: _cost_effectiveness(passed, duty, flow) for name, flow in FLOWS.items()}
     candidates: list[Candidate] = []
-    for index, (stages, layout, result, highs) in enumerate(passed):
+    for index, (stages, layout, result, high) in enumerate(passed):
         by_pollutant = {name: entries[index] for name, entries in costs.items()}
         limit = next(limit for limit in result.limits if limit.path == layout.emission)
         main = [stage for stage in stages if stage.option.role != "final_filter"] or stages
@@ -166,7 +166,7 @@ def ranked(passed: list[SizedTrain], duty: Duty) -> list[Candidate]:
                 annual_cost=_annual(result),
                 capital=result["cost.capital"] or 0.0,
                 emission=limit.value or 0.0,
-                emission_high=highs[layout.emission],
+                emission_high=high,
                 pressure_drop=result.streams[layout.outlet].pressure_loss or 0.0,
                 **vars(by_pollutant[duty.section.pollutant]),
                 by_pollutant=by_pollutant,

@@ -59,9 +59,11 @@ class DesignResult(StudyResult[S]):
         keys = ["train", "flowsheet", "main_collector", "annual_cost", "capital", "emission"]
         keys += ["emission_high", "pressure_drop", "removed", "cost_per_tonne"]
         keys += ["incremental_cost_per_tonne", "by_pollutant", "reason"]
-        listed = [json_of(c, *keys) | json_of(c.result, "warnings") for c in self.candidates]
+        listed = [
+            json_of(c, *keys) | json_of(c.result, "verdict", "warnings") for c in self.candidates
+        ]
         rest = json_of(self, "pollutant", "rejected", "warnings", "assumptions")
-        return {"feasible": self.feasible, "candidates": listed, **rest}
+        return {"verdict": self.conclusion, "feasible": self.feasible, "candidates": listed, **rest}
 
     def leaders(self) -> list[Candidate[S]]:
         """The cheapest train of each main collector, cheapest first."""

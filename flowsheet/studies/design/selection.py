@@ -6,8 +6,9 @@ from collections.abc import Callable, Iterable, Iterator, Mapping
 
 from dustflow.results.costs import economics_of
 from dustflow.studies.design.duty import Duty
-from dustflow.studies.design.sizing import NEAR_MISS, Sizing
+from dustflow.studies.design.sizing import Sizing
 from dustflow.studies.design.trains import Stage, Stages, Train, train_of
+from dustflow.studies.optimize.settling import NEAR_MISS
 
 _CLOSE_BEHIND = 0.08
 """Within this of the cheapest equipment cost, a train gets a full search."""

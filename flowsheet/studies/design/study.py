@@ -9,10 +9,9 @@ from dustflow.model.files import input_files
 from dustflow.model.flowsheet import FlowsheetData
 from dustflow.model.search_sections import DesignSection
 from dustflow.presentation.formatter import Formatter
-from dustflow.results.hazards import NO_ANALYSIS, hazards_in
-from dustflow.streams.display_units import CONCENTRATION, PERCENT, Quantity
+from dustflow.results.hazards import NO_ANALYSIS
+from dustflow.streams.display_units import CONCENTRATION
 from dustflow.streams.messages import Message
-from dustflow.streams.notes import default_note
 from dustflow.studies.design import trains
 from dustflow.studies.design.duty import Duty, read_duty
 from dustflow.studies.design.ranking import Rejected, SizedTrain, ranked
@@ -20,7 +19,9 @@ from dustflow.studies.design.result import DesignResult
 from dustflow.studies.design.selection import Selection
 from dustflow.studies.design.sizing import Sizing
 from dustflow.studies.optimize.problem import FAILED
+from dustflow.studies.optimize.settling import confidence_note
 from dustflow.studies.options import Progress, reporting, section_with
+from dustflow.units.hazards import hazards_in
 
 
 def design(
@@ -46,11 +47,12 @@ def design(
         text = "no train lies inside the range of its price data, so these costs are extrapolated"
         warnings.append(Message("design", text, "cost_range", "cost"))
     candidates = ranked(passed, duty)
+    chosen = candidates[0].result if candidates else duty.existing
     is_met = duty.allowed_penetration >= 1 and not duty.is_at_risk
     return DesignResult(
         title="The duty needs no new equipment" if is_met else "The cheapest train for the duty",
         result=candidates[0].result if candidates else None,
-        warnings=warnings,
+        warnings=[*warnings, *chosen.warnings],
         assumptions=list(_assumptions(duty)),
         files=input_files(sheet),
         candidates=candidates,
@@ -67,11 +69,13 @@ def _finish(sizings: list[Sizing], formatter: Formatter) -> tuple[list[SizedTrai
         if sizing.violation >= FAILED:
             failures.append(Rejected(sizing.train, f"cannot be built: {sizing.problem.error}"))
             continue
-        result, highs = sizing.finish()
-        if reason := sizing.why_rejected(result, highs, formatter):
+        settled = sizing.finish()
+        if reason := sizing.why_rejected(settled, formatter):
             failures.append(Rejected(sizing.train, reason))
         else:
-            passed.append(SizedTrain(sizing.stages, sizing.layout, result, highs))
+            assessment = settled.assessment
+            high = assessment.end(assessment.checks[sizing.layout.emission], 1)
+            passed.append(SizedTrain(sizing.stages, sizing.layout, settled.result, high))
     return passed, failures
 
 
@@ -101,9 +105,7 @@ def _duty_warnings(duty: Duty) -> Iterator[Message]:
 
 def _assumptions(duty: Duty) -> Iterator[Message]:
     yield from duty.assumptions
-    if "confidence" not in duty.section.model_fields_set:
-        confidence = Quantity(duty.section.confidence, PERCENT)
-        yield default_note("confidence", confidence).message("design")
+    yield from confidence_note(duty.section, "design")
     if not hazards_in(duty.gas):
         text = "the dust is not combustible, sticky, abrasive or hygroscopic; else give `hazards`"
         yield Message("materials", text, "assumption", "hazards")

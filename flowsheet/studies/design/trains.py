@@ -6,7 +6,6 @@ from typing import Any, TypeAlias, get_args
 
 from dustflow.model.flowsheet import FlowsheetData
 from dustflow.presentation.formatter import Formatter
-from dustflow.results.hazards import hazards_in, why_unsuitable
 from dustflow.streams.parameters import parameter
 from dustflow.streams.stream import Stream
 from dustflow.studies.design.duty import SLUDGE_FACTOR, WET, Duty, emission_limit
@@ -14,6 +13,7 @@ from dustflow.studies.optimize.variables import Variable
 from dustflow.units import registry
 from dustflow.units.contract import Unit
 from dustflow.units.design_option import WARM_GAS, DesignOption, Role
+from dustflow.units.hazards import hazards_in, why_unsuitable
 
 UnitType: TypeAlias = type[Unit]
 

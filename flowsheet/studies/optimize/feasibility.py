@@ -1,7 +1,8 @@
 """Round the best point, solve it, and find the constraints that it misses or that bind it."""
 
 import itertools
-from collections.abc import Mapping
+import math
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -9,7 +10,10 @@ import numpy as np
 
 from dustflow.model.flowsheet import FlowsheetData
 from dustflow.presentation.formatter import Formatter
-from dustflow.results.limits import LimitResult
+from dustflow.presentation.verdict import in_words
+from dustflow.results.life import worst_lives
+from dustflow.results.limits import Assessment
+from dustflow.results.load import with_case
 from dustflow.results.result import Result, solve
 from dustflow.solver.plan import plan_of
 from dustflow.streams.arrays import Array
@@ -67,11 +71,11 @@ def binding(problem: OptimizationProblem, best: Trials) -> list[str]:
 
 def solve_at(sheet: FlowsheetData, values: Mapping[str, Any]) -> Result:
     """Solve with these inputs. If a new default grid tips a limit over, keep the search's grid."""
-    result = solve(sheet.with_values(values))
+    result = solve(with_case(sheet, values))
     edges = plan_of(sheet).grid.edges
     if not result.limits_met and not np.array_equal(result.grid.edges, edges):
         grid = {"min": float(edges[0]), "max": float(edges[-1]), "classes": len(edges) - 1}
-        result = solve(sheet.with_values({**values, "grid": grid}))
+        result = solve(with_case(sheet, {**values, "grid": grid}))
     return result
 
 
@@ -94,11 +98,11 @@ class Miss:
     excess: float | None
 
 
-def misses(result: Result, valid_ranges: bool, formatter: Formatter) -> list[Miss]:
+def misses(assessment: Assessment, valid_ranges: bool, formatter: Formatter) -> list[Miss]:
     """What keeps a result from being feasible, in words and by how much."""
-    found = [_missed_limit(limit, formatter) for limit in result.limits if not limit.met]
+    found = list(missed_limits(assessment, formatter))
     with np.errstate(all="ignore"):
-        for where, _, notes in result.solution.notes() if valid_ranges else ():
+        for where, _, notes in assessment.solution.notes() if valid_ranges else ():
             for entry in notes.ranges:
                 if note := entry.warning():
                     text = note.message().text(formatter.system)
@@ -112,16 +116,36 @@ def misses(result: Result, valid_ranges: bool, formatter: Formatter) -> list[Mis
     ]
 
 
-def _missed_limit(limit: LimitResult, formatter: Formatter) -> Miss:
-    if limit.value is None:
-        return Miss(limit.path, "is undefined", None)
-    above = limit.max is not None and limit.value > limit.max
-    bound = limit.max if above else limit.min
-    assert bound is not None
-    excess = abs(limit.value - bound) / abs(bound) if bound else None
-    value, allowed = (formatter.text(x, limit.unit) for x in (limit.value, bound))
-    side = "above its max" if above else "below its min"
-    by = "" if excess is None else f", by {format_number(100 * excess, 3)} %"
-    if above and excess is not None and excess > 1:
-        by = f", by a factor of {format_number(1 + excess, 3)}"
-    return Miss(limit.path, f"is {value}, {side} of {allowed}{by}", excess)
+def missed_limits(assessment: Assessment, formatter: Formatter) -> Iterator[Miss]:
+    """Each limit that is not met at the assessment's confidence."""
+    for key, check in assessment.checks.items():
+        if (judgement := assessment.judge(key)).verdict == "met":
+            continue
+        unit, is_missed = assessment.table.units[check.output.path], judgement.verdict == "missed"
+        own = float(assessment.table[check.output.path][0])
+        ends = [own if is_missed else assessment.end(check, side) for side in check.sides]
+        value = max(ends, key=lambda end: check.excess(end, unit))
+        if judgement.verdict == "unknown" or not ROUND_OFF < check.excess(value, unit) < math.inf:
+            yield Miss(
+                key, f"is {in_words(judgement.verdict)}: {judgement.text(formatter.system)}", None
+            )
+            continue
+        least, most = check.bounds(unit)
+        above = most is not None and value > most
+        bound = most if above else least
+        assert bound is not None
+        excess = abs(value - bound) / abs(bound) if bound else None
+        shown, allowed = (formatter.text(x, unit) for x in (value, bound))
+        if not is_missed:
+            shown += f" at {100 * assessment.confidence:g} % confidence"
+            shown += " over the filters' life" * bool(
+                worst_lives(assessment.solution).get((key, 1 if above else -1))
+            )
+        by = "" if excess is None else f", by {format_number(100 * excess, 3)} %"
+        if above and excess is not None and excess > 1:
+            by = f", by a factor of {format_number(1 + excess, 3)}"
+        yield Miss(
+            key,
+            f"is {shown}, {'above its max' if above else 'below its min'} of {allowed}{by}",
+            excess,
+        )

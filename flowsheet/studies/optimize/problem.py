@@ -1,28 +1,35 @@
 """A flowsheet as an optimiser sees it: points of a unit cube in, objectives and margins out."""
 
 from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
-from typing import Any
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from dustflow.model import paths
 from dustflow.model.flowsheet import FlowsheetData
+from dustflow.results import doubts
+from dustflow.results.design_points import Correction, DesignPoints, worst_excess
 from dustflow.results.evaluate import evaluate
+from dustflow.results.limit_checks import limit_checks
+from dustflow.results.limits import Assessment
+from dustflow.results.load import with_case
 from dustflow.results.table import Table
+from dustflow.solver.solve import solve_one
 from dustflow.streams.arrays import Array
-from dustflow.streams.errors import InputError
+from dustflow.streams.errors import DustflowError, InputError
 from dustflow.studies.optimize.variables import Variable
 
 FAILED = 1e12
 """The violation of a point that cannot be solved, which is worse than any that can."""
 ROUND_OFF = 1e-12
 """A batch and a single solve agree to this, and a value on its bound is inside it."""
-_RANGE_WEIGHTS = {"range": 100.0, "cost_range": 30.0}
+_RANGE_WEIGHTS = {"range": 100.0, "doubt": 100.0, "cost_range": 30.0}
 """When nothing is feasible, the closest point gives up a limit first and a model's range last."""
 
 Constraint = tuple[str, str]
-"""`limit` and a limit's path, or `range` or `cost_range` and that range's name."""
+"""`limit` and a limit's key; or `range`, `cost_range` or `doubt`, and the name of that."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -74,6 +81,20 @@ class Objective:
         return violation, 0.0 if violation else float(trial.objectives[0, self.index])
 
 
+class _Solved(NamedTuple):
+    """What is kept of each point, so that all can be ranked anew. The last axis is over points."""
+
+    points: Array
+    objectives: Array
+    outside: Array
+    """The violation of all but the limits."""
+    values: Array
+    excess: Array
+    """Of the limits' own values."""
+    ends: Array
+    """Of their ranges, as the design points estimate them."""
+
+
 class OptimizationProblem:
     """The variables, objectives and constraints. It solves batches of points, and keeps them."""
 
@@ -82,6 +103,7 @@ class OptimizationProblem:
         sheet: FlowsheetData,
         variables: Sequence[Variable],
         objectives: Mapping[str, float],
+        confidence: float,
         valid_ranges: bool = True,
         weights: Mapping[str, float] | None = None,
         ranges_of: Collection[str] | None = None,
@@ -92,8 +114,8 @@ class OptimizationProblem:
         default every model's do, and no price's.
         """
         self.ranges_of = ranges_of
-        self.range_margin = 0.0
-        """How far inside each range to stay, relative to its bound."""
+        self.confidence, self.checks = confidence, limit_checks(sheet)
+        self.correction = Correction()
         self.variables, self.objectives = tuple(variables), objectives
         self.valid_ranges, self.weights = valid_ranges, weights or {}
         # A batch reads a flow on the basis that the flowsheet has, which the bounds may change.
@@ -102,13 +124,15 @@ class OptimizationProblem:
             for v in variables
             if v.ordered and v.unit != paths.input_at(sheet, v.path).unit
         }
-        self.sheet = sheet.with_values(rebased) if rebased else sheet
+        self.sheet = with_case(sheet, rebased) if rebased else sheet
         self.evaluations = self.first_batch = 0
         self.units: dict[str, str] = {}
         self.error = ""
         """The error of the first point that could not be solved."""
         self.on_progress: Callable[[int], None] | None = None
         self._tried: list[Trials] = []
+        self._solved: list[_Solved] = []
+        self._design_points: dict[tuple[int, ...], DesignPoints] = {}
         self._variants: dict[tuple[int, ...], FlowsheetData | None] = {}
         self._named = [i for i, variable in enumerate(variables) if not variable.ordered]
 
@@ -146,10 +170,30 @@ class OptimizationProblem:
         kinds = sorted(set(map(tuple, levels.tolist())))
         return {kind: np.flatnonzero((levels == kind).all(axis=1)) for kind in kinds}
 
+    def _design_points_of(
+        self, levels: tuple[int, ...], sheet: FlowsheetData, inputs: Mapping[str, Array]
+    ) -> DesignPoints:
+        """A variant's, found at the point of its first batch that is nearest to the limits."""
+        if self.checks and levels not in self._design_points:
+            table = evaluate(sheet, inputs, (), margins=True)
+            outside = np.any(np.array(list(table.range_excess.values())) > 0, axis=0)
+            distance = abs(np.arcsinh(np.max(list(table.limit_excess.values()), axis=0))) + outside
+            for case in np.argsort(distance)[:1] if not table.failed.all() else ():
+                wholes = {v.path for v in self.variables if v.whole}
+                values = {
+                    p: round(x[case]) if p in wholes else float(x[case]) for p, x in inputs.items()
+                }
+                with suppress(DustflowError):  # corrections then do it all
+                    anchor = solve_one(with_case(sheet, values))
+                    self._design_points[levels] = DesignPoints.at(anchor, self.confidence)
+        return self._design_points.get(levels, DesignPoints())
+
     def evaluate(self, points: Array) -> Trials:
         """Solve the points as one batch, or one for each combination of named choices."""
-        objectives = np.full((len(points), len(self.objectives)), np.nan)
-        excess: dict[Constraint, Array] = {}
+        count, limited = len(points), [check.output.path for check in self.checks]
+        objectives = np.full((len(self.objectives), count), np.nan)
+        values, excess, *_ = numbers = np.full((4, len(limited), count), np.nan)
+        margins: dict[Constraint, Array] = {}
         for levels, rows in self._groups(points).items():
             if (sheet := self._variant(levels)) is None:
                 continue
@@ -158,38 +202,91 @@ class OptimizationProblem:
                 for i, variable in enumerate(self.variables)
                 if variable.ordered
             }
-            table = evaluate(sheet, inputs, self.objectives, margins=True)
+            adverse, own = self._design_points_of(levels, sheet, inputs), len(rows) if inputs else 1
+            stacked, life = adverse.batch(sheet, inputs, own, None)
+            outputs = (*self.objectives, *limited)
+            table = evaluate(
+                sheet, stacked, outputs, margins=True, check_keys=not adverse.points, life=life
+            )
             self.units = table.units
-            self.error = self.error or next(iter(table.errors.values()), "")
-            for column, (path, sign) in enumerate(self.objectives.items()):
-                objectives[rows, column] = sign * table[path]
-            for constraint, margin in self._margins(table):
-                excess.setdefault(constraint, np.full(len(points), -np.inf))[rows] = margin
-        trials = Trials(points, objectives, self._violation(objectives, excess), excess)
-        self._tried.append(trials)
-        self.evaluations += len(points)
-        self.first_batch = self.first_batch or len(points)
+            self.error = self.error or next(
+                (e for case, e in table.errors.items() if case < own), ""
+            )
+            objectives[:, rows] = [
+                sign * table[path][:own] for path, sign in self.objectives.items()
+            ]
+            if limited:
+                blocks = np.array([table[path].reshape(-1, own) for path in limited])
+                values[:, rows], numbers[2:, :, rows] = (
+                    blocks[:, 0],
+                    adverse.ends(blocks[:, 0], blocks[:, 1:]),
+                )
+                excess[:, rows] = [column[:own] for column in table.limit_excess.values()]
+            for constraint, margin in self._margins(sheet, table):
+                margins.setdefault(constraint, np.full(count, -np.inf))[rows] = margin[:own]
+        outside = np.where(
+            np.isfinite(objectives).all(axis=0), self._violation(margins, count), FAILED
+        )
+        self._solved.append(_Solved(points.T, objectives, outside, values, excess, numbers[2:]))
+        trials = self._ranked(self._solved[-1])
+        self._tried.append(trials := replace(trials, excess={**trials.excess, **margins}))
+        self.evaluations += count
+        self.first_batch = self.first_batch or count
         if self.on_progress:
             self.on_progress(self.evaluations)
         return trials
 
-    def _margins(self, table: Table) -> Iterator[tuple[Constraint, Array]]:
-        yield from ((("limit", path), margin) for path, margin in table.limit_excess.items())
-        ranges = {"range": table.range_excess, "cost_range": table.cost_range_excess}
-        for kind, margins in ranges.items() if self.valid_ranges else ():
-            for name, margin in margins.items():
-                place = name.rpartition(": ")[0]
-                if kind == "range" if self.ranges_of is None else place in self.ranges_of:
-                    yield (kind, name), margin + self.range_margin
+    def _ranked(self, solved: _Solved) -> Trials:
+        excess = solved.excess
+        if self.units:  # which are known once any point has been solved
+            ends = self.correction.apply(solved.values, solved.ends)
+            excess = worst_excess(self.checks, self.units, excess, ends)
+        margins = {("limit", c.key): row for c, row in zip(self.checks, excess, strict=True)}
+        violation = np.minimum(
+            solved.outside + self._violation(margins, len(solved.outside)), FAILED
+        )
+        return Trials(solved.points.T, solved.objectives.T, violation, margins)
+
+    def correction_at(self, point: Array, assessment: Assessment) -> Correction:
+        """What would bring the estimates at a point to the ends of its sampled ranges."""
+        self.evaluate(point[None])
+        return Correction.of(self._solved[-1].values, self._solved[-1].ends, assessment.ends())
+
+    def correct(self, correction: Correction) -> None:
+        """Rank every point anew, with this correction to the ends of its ranges."""
+        self.correction = correction
+        self._solved = [
+            _Solved(*(np.concatenate(x, axis=-1) for x in zip(*self._solved, strict=True)))
+        ]
+        self._tried = [self._ranked(self._solved[0])]
+
+    def _margins(self, sheet: FlowsheetData, table: Table) -> Iterator[tuple[Constraint, Array]]:
+        def counts(kind: str, place: str) -> bool:
+            return self.valid_ranges and (
+                kind == "range" if self.ranges_of is None else place in self.ranges_of
+            )
+
+        for kind, margins in {
+            "range": table.range_excess,
+            "cost_range": table.cost_range_excess,
+        }.items():
+            yield from (
+                ((kind, name), x)
+                for name, x in margins.items()
+                if counts(kind, name.rpartition(": ")[0])
+            )
+        for check in self.checks:
+            for warning in doubts.doubts_on(sheet, check, table):
+                if not (warning.kind == "range" and counts("range", warning.where)):
+                    yield ("doubt", f"{warning.where}: {warning.key}"), doubts.margin(warning)
 
     def weight(self, constraint: Constraint) -> float:
         """How much a miss of this constraint counts."""
         kind, name = constraint
         return self.weights.get(name, 1.0) if kind == "limit" else _RANGE_WEIGHTS[kind]
 
-    def _violation(self, objectives: Array, excess: Mapping[Constraint, Array]) -> Array:
-        margins = np.array(list(excess.values())).reshape(len(excess), len(objectives))
+    def _violation(self, excess: Mapping[Constraint, Array], count: int) -> Array:
+        margins = np.array(list(excess.values())).reshape(len(excess), count)
         # The asinh makes a miss by a factor of 1e6 count as its logarithm.
         misses = np.where(margins > ROUND_OFF, np.arcsinh(np.minimum(margins, 1e300)), 0.0)
-        violation = np.array([self.weight(key) for key in excess]) @ misses
-        return np.where(np.isfinite(objectives).all(axis=1), violation, FAILED)
+        return np.array([self.weight(key) for key in excess]) @ misses

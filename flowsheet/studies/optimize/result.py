@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any, Generic
 from dustflow.presentation.formatter import Formatter
 from dustflow.presentation.table import DisplayTable
 from dustflow.results.result import Result, S
+from dustflow.results.verdicts import VerdictName, worst
 from dustflow.studies.optimize.feasibility import Miss
 from dustflow.studies.optimize.problem import OptimizationProblem
 from dustflow.studies.result import StudyResult, json_of
@@ -84,6 +85,12 @@ class OptimizeResult(Point[S], StudyResult[S]):
         return next(iter(self.objectives.values()))
 
     @property
+    def conclusion(self) -> VerdictName | None:
+        """The verdict on the optimum or a front's worst point; `missed` if none is feasible."""
+        verdicts = (point.result.verdict for point in self.front or [self])
+        return worst(filter(None, verdicts)) if self.feasible else "missed"
+
+    @property
     def at_bounds(self) -> dict[str, str]:
         """The variables that ended on their `min` or `max`, where a wider span might do better."""
         return {
@@ -99,7 +106,11 @@ class OptimizeResult(Point[S], StudyResult[S]):
         data = json_of(self, "feasible", "variables", "objective", "binding", "at_bounds", "missed")
         if len(self.objectives) == 2:
             data["front"] = [json_of(point, "variables", "objectives") for point in self.front]
-        return data | json_of(self, "warnings", "evaluations", "flowsheet", "result")
+        return (
+            {"verdict": self.conclusion}
+            | data
+            | json_of(self, "warnings", "assumptions", "evaluations", "flowsheet", "result")
+        )
 
     def _unit(self, path: str) -> str:
         varied = {variable.path: variable.unit for variable in self._problem.variables}
@@ -129,7 +140,8 @@ class OptimizeResult(Point[S], StudyResult[S]):
             yield DisplayTable("Not met", ["where", "how"], rows)
         else:
             kinds = {True: "limit", False: "a model's valid range"}
-            rows = [[name, kinds[name in self.flowsheet.limits]] for name in self.binding]
+            keys = {limit.key for limit in self.result.limits}
+            rows = [[name, kinds[name in keys]] for name in self.binding]
             rows = rows or [["no limit or valid range", ""]]
             yield DisplayTable("Binding constraints", ["binding", "kind"], rows)
 

@@ -1,7 +1,8 @@
 """Run a flowsheet's `optimize` section."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -15,6 +16,7 @@ from dustflow.results.costs import cost_estimate
 from dustflow.results.outputs import output_at
 from dustflow.results.result import Result
 from dustflow.solver.plan import plan_of
+from dustflow.streams.arrays import Array
 from dustflow.streams.errors import InputError
 from dustflow.streams.messages import Message
 from dustflow.studies.optimize import feasibility
@@ -22,11 +24,13 @@ from dustflow.studies.optimize.front import pareto_front
 from dustflow.studies.optimize.problem import FAILED, Objective, OptimizationProblem, Trials
 from dustflow.studies.optimize.result import OptimizeResult, Point
 from dustflow.studies.optimize.search import SearchOptions, search
+from dustflow.studies.optimize.settling import Settled, confidence_note, settle
 from dustflow.studies.optimize.variables import Variable, read_variable
 from dustflow.studies.options import Progress, reporting, section_with
 from dustflow.studies.overrides import warn_overrides
 
 _DIGITS = 6
+_RETRY = SearchOptions(sample=0, population=8, patience=5)
 _DISPLACES = dict.fromkeys(("minimize", "maximize"), ("minimize", "maximize", "points"))
 _OVERRIDE_EFFECT = ", so the optimiser got that figure free, whatever the size"
 
@@ -40,20 +44,23 @@ def optimize(
     variables = [read_variable(sheet, path, span) for path, span in section.vary.items()]
     _refuse_impossible_choices(sheet, variables)
     signs = dict.fromkeys(section.minimize, 1.0) | dict.fromkeys(section.maximize, -1.0)
-    problem = OptimizationProblem(sheet, variables, signs, section.valid_ranges)
+    problem = OptimizationProblem(sheet, variables, signs, section.confidence, section.valid_ranges)
     # Only a solution can show that it has no such cost or detail as an objective names.
     with sheet.source.locating("optimize"), reporting(progress) as report:
-        found = _search(problem, section, report)
+        rng = np.random.default_rng(section.seed)
+        found = _search(problem, section, rng, report)
     if found[0][1].violation[0] >= FAILED:
         cause = problem.error or f"{' or '.join(signs)} is undefined"
         raise sheet.source.error(f"no point within the bounds can be solved: {cause}", "optimize")
-    points = [_point(problem, objective, best, formatter) for objective, best in found]
-    first, best = points[0], found[0][1]
+    settled = [_point(problem, objective, best, rng, formatter) for objective, best in found]
+    points = _undominated([point for point, _ in settled if point.feasible], signs)
+    first, best = (points[0] if points else settled[0][0]), settled[0][1]
     single = len(signs) == 1 and first.feasible
     moving = [variable.path for variable in variables if variable.levels > 1]
     warnings = list(warn_overrides(first.result, moving, _OVERRIDE_EFFECT))
     if any(output_at(sheet, path).section == "cost" for path in signs):
         warnings += _fixed_price_warnings(first.result, variables)
+    warnings += _warnings_of(points or [first])
     aims = " against ".join(f"{'least' if signs[path] > 0 else 'most'} {path}" for path in signs)
     return OptimizeResult(
         **vars(first),
@@ -62,15 +69,18 @@ def optimize(
         binding=feasibility.binding(problem, best) if single else [],
         evaluations=problem.evaluations,
         warnings=warnings,
+        assumptions=list(confidence_note(section, "optimize")) if problem.checks else [],
         files=input_files(problem.sheet),
         _problem=problem,
     )
 
 
 def _search(
-    problem: OptimizationProblem, section: OptimizeSection, report: Progress
+    problem: OptimizationProblem,
+    section: OptimizeSection,
+    rng: np.random.Generator,
+    report: Progress,
 ) -> list[tuple[Objective, Trials]]:
-    rng = np.random.default_rng(section.seed)
     if len(problem.objectives) == 2:
         return pareto_front(problem, section.points, rng, lambda n: report(n, section.points))
     expected = 1500 * (len(problem.variables) + 1)
@@ -92,15 +102,53 @@ def _refuse_impossible_choices(sheet: FlowsheetData, variables: list[Variable]) 
 
 
 def _point(
-    problem: OptimizationProblem, objective: Objective, best: Trials, formatter: Formatter
-) -> Point:
-    # The ends of a front have no room under their ceilings, so rounding respects only the limits.
-    values = feasibility.rounded(problem, replace(objective, ceiling=None), best.points[0], _DIGITS)
-    written = {v.path: v.written(values[v.path]) for v in problem.variables}
-    result = feasibility.solve_at(problem.sheet, written)
-    objectives = {path: result[path] for path in problem.objectives}
-    missed = feasibility.misses(result, problem.valid_ranges, formatter)
-    return Point(values, objectives, result, missed)
+    problem: OptimizationProblem,
+    objective: Objective,
+    best: Trials,
+    rng: np.random.Generator,
+    formatter: Formatter,
+) -> tuple[Point, Trials]:
+    values: dict[bytes, dict[str, Any]] = {}
+
+    def build(point: Array) -> Result:
+        # The ends of a front have no room under their ceilings, so rounding respects only limits.
+        rounded = feasibility.rounded(problem, replace(objective, ceiling=None), point, _DIGITS)
+        values[point.tobytes()] = rounded
+        return feasibility.solve_at(
+            problem.sheet, {v.path: v.written(rounded[v.path]) for v in problem.variables}
+        )
+
+    def settled(aim: Objective) -> Settled:
+        return settle(problem, aim, best, build, partial(search, problem, aim, _RETRY, rng))
+
+    if not (found := settled(objective)).passes and objective.ceiling is not None:
+        # Under its ceiling there is no room for the correction, so the other objective gives way.
+        found = settled(Objective(1 - objective.index, float(best.objectives[0, objective.index])))
+    objectives = {path: found.result[path] for path in problem.objectives}
+    missed = feasibility.misses(found.assessment, problem.valid_ranges, formatter)
+    return Point(
+        values[found.trial.points[0].tobytes()], objectives, found.result, missed
+    ), found.trial
+
+
+def _undominated(points: list[Point], signs: Mapping[str, float]) -> list[Point]:
+    """A front's points in order, without any that settling has put behind another."""
+
+    def merits(point: Point) -> list[float]:
+        return [sign * (point.objectives[path] or 0.0) for path, sign in signs.items()]
+
+    kept: list[Point] = []
+    for point in sorted(points, key=merits):
+        kept += [point] * (not kept or merits(point)[-1] < merits(kept[-1])[-1])
+    return kept
+
+
+def _warnings_of(points: list[Point]) -> list[Message]:
+    """Each warning of any point, as in the first that has it."""
+    found: dict[tuple[str, str, str], Message] = {}
+    for warning in (warning for point in points for warning in point.result.warnings):
+        found.setdefault((warning.where, warning.key, warning.template or warning.message), warning)
+    return list(found.values())
 
 
 def _fixed_price_warnings(result: Result, variables: list[Variable]) -> Iterator[Message]:

@@ -6,8 +6,16 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from dustflow.model.averaging import AveragingPeriod
-from dustflow.results.limits import ROUND_OFF, LimitResult
+from dustflow.model.averaging import AveragingPeriod, read_period
+from dustflow.results.limit_checks import ROUND_OFF, LimitCheck
+from dustflow.results.verdicts import (
+    MIN_COVERAGE,
+    Judgement,
+    because,
+    judge_value,
+    qualified,
+    worst_of,
+)
 from dustflow.streams.arrays import Array, Mask
 from dustflow.streams.display_units import PERCENT, Quantity
 from dustflow.streams.messages import Message
@@ -15,8 +23,6 @@ from dustflow.studies.chunks import IDLE, SOLVED
 from dustflow.studies.sweep.timeline import Timeline
 from dustflow.studies.sweep.timestamps import DAY, HOUR
 
-MIN_COVERAGE = 0.75
-"""An average with data for less of its running time is warned of, as in 40 CFR 60.1825(c)."""
 _SECONDS = {"minute": 60.0, "hour": HOUR, "day": DAY}
 _SLIVER = 0.1
 
@@ -77,15 +83,17 @@ class RecordAverages:
 
     def __init__(
         self,
-        output: str,
-        limit: LimitResult,
-        period: AveragingPeriod,
+        check: LimitCheck,
+        unit: str,
         values: Array,
+        range_ends: Array,
         status: Array,
         timeline: Timeline,
     ) -> None:
+        """`range_ends` holds the low and the high end of each row's range."""
         assert timeline.durations is not None
-        self.output, self.limit, self.period, self.timeline = output, limit, period, timeline
+        self.check, self.unit, self.timeline = check, unit, timeline
+        self.period = period = read_period(str(check.limit.average))
         durations, timed = timeline.durations, np.flatnonzero(timeline.durations > 0)
         starts = (np.cumsum(durations) - durations if timeline.clock is None else timeline.clock)[
             timed
@@ -106,17 +114,23 @@ class RecordAverages:
         absent[absent < 0.5 * np.minimum(min(durations[timed], default=0), np.diff(edges))] = 0
         running = summed(seconds * (status[rows] != IDLE)) + absent
         solved = summed(seconds * known)
-        amounts = summed(np.where(known, values[rows] * seconds, 0))
 
         operating = np.flatnonzero(running > 0)
         width = period.length if period.rolling else 1
         self.is_short = 0 < len(operating) < width
         width = min(width, len(operating))
         closing = operating[max(width - 1, 0) :]
-        amount, data, due = (_sums(x[operating], width) for x in (amounts, solved, running))
-        means = np.full(len(running), np.nan)
-        means[closing[data > 0]] = amount[data > 0] / data[data > 0]
+        data, due = (_sums(x[operating], width) for x in (solved, running))
+
+        def averaged(by_row: Array) -> Array:
+            amounts = summed(np.where(known, by_row[rows] * seconds, 0))
+            means = np.full(len(running), np.nan)
+            means[closing[data > 0]] = _sums(amounts[operating], width)[data > 0] / data[data > 0]
+            return means
+
+        means = averaged(values)
         self.means, self.has_run = means[~np.isnan(means)], bool(len(operating))
+        self.lows, self.highs = (averaged(end)[~np.isnan(means)] for end in range_ends)
         self.sparse = int(np.sum(data < (MIN_COVERAGE - ROUND_OFF) * due))
         self.hours_missed = float(solved[self._misses(means)].sum()) / HOUR
         self.by_row = np.full(len(durations), np.nan)
@@ -128,9 +142,7 @@ class RecordAverages:
         )
 
     def _misses(self, means: Array) -> Mask:
-        low = -np.inf if self.limit.min is None else self.limit.min
-        high = np.inf if self.limit.max is None else self.limit.max
-        return (means < low - ROUND_OFF * abs(low)) | (means > high + ROUND_OFF * abs(high))
+        return self.check.excess(means, self.unit) > ROUND_OFF
 
     def summary(self) -> Averages:
         ends = [float(end(self.means)) if len(self.means) else None for end in (np.min, np.max)]
@@ -138,14 +150,25 @@ class RecordAverages:
             str(self.period), len(self.means), int(self._misses(self.means).sum()), *ends
         )
 
-    @property
-    def met(self) -> bool:
-        """A plant that ran, but has no average to show, has not met its limit."""
-        return not self._misses(self.means).any() and (len(self.means) > 0 or not self.has_run)
+    def judge(self) -> Judgement:
+        """The worst of the averages' verdicts. A model errs the same way in all their rows."""
+        if not len(self.means):
+            return because("unknown", "it has no average") if self.has_run else Judgement("met")
+        excess = self.check.excess(self.means, self.unit)
+        if not np.any(excess > ROUND_OFF):
+            excess = self.check.excess_of_ends(self.lows, self.highs, self.unit)
+        at = int(np.argmax(excess))
+        worst = judge_value(self.check, self.means[at], self.lows[at], self.highs[at], self.unit)
+        hidden = because(
+            "at_risk", f"rows last longer than its {self.period} average, and may hide a miss"
+        )
+        return worst_of(
+            [qualified(worst, f"its worst {self.period} average"), *[hidden] * int(self.is_coarse)]
+        )
 
     def messages(self) -> Iterator[Message]:
         """Warnings and assumptions."""
-        where, line = f"limits.{self.limit.path}", self.timeline
+        where, line = f"limits.{self.check.key}", self.timeline
         text = f"its {self.period} averages leave out downtime, and unsolved and missing hours"
         if line.clock is None:
             text += "; the rows are taken to follow one another from midnight on 1 January"
@@ -154,9 +177,6 @@ class RecordAverages:
         yield Message(where, text, "assumption", "average")
         if self.is_short:
             text = f"the record is too short for a {self.period} average, so its own mean is judged"
-            yield Message(where, text, key="average")
-        if self.is_coarse:
-            text = f"rows last longer than its {self.period} average, and may hide a miss"
             yield Message(where, text, key="average")
         if self.sparse:
             text = "{count:,} of its {period} averages have data for under {share:g} of the time"

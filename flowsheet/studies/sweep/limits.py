@@ -2,19 +2,38 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
-from dustflow.model.averaging import read_period
 from dustflow.model.flowsheet import FlowsheetData
+from dustflow.model.sections import Limit
 from dustflow.model.study_sections import RecordLimit, SweepSection
-from dustflow.results.limits import ROUND_OFF, LimitCheck, LimitResult, limit_checks, limited_output
-from dustflow.results.result import Result
+from dustflow.results import doubts
+from dustflow.results.limit_checks import LimitCheck, limit_checks, read_limit
+from dustflow.results.verdicts import (
+    AT_RISK,
+    MISSED,
+    UNKNOWN,
+    Judgement,
+    VerdictName,
+    because,
+    holds,
+    judge_coverage,
+    judge_total,
+    judge_value,
+    qualified,
+    worst_of,
+)
 from dustflow.streams.arrays import Array, Mask
-from dustflow.streams.errors import InputError, Problem
+from dustflow.streams.errors import Problem
 from dustflow.studies import reading
-from dustflow.studies.sweep.averages import Averages, RecordAverages
+from dustflow.studies.case_table import CaseTable
+from dustflow.studies.case_verdicts import CaseVerdicts
+from dustflow.studies.chunks import FAILED, SOLVED
+from dustflow.studies.sweep.averages import Averages, Indices, RecordAverages
 from dustflow.studies.sweep.timeline import Timeline
+from dustflow.studies.sweep.timestamps import HOUR
 from dustflow.studies.sweep.totals import OperatingRecord, yearly_flow
 
 
@@ -24,16 +43,20 @@ class LimitCount:
 
     Attributes
     ----------
-    path : str
-        The limit's path.
+    path, key : str
+        The limit's path; and its name, with ` #2` and so on for a path's later limits.
+    verdict : {"met", "at_risk", "missed", "unknown"}
+        That of the worst case. In a record, that of the year for a yearly limit, and of the worst
+        average for a limit on averages.
+    reason : str or None
+        Why it is not `met`.
     met : bool
-        Whether every solved case meets it. In a record, whether the year meets a yearly limit,
-        and every average a limit on averages.
-    cases_missed : int or None
-        None for a limit on a record's year or averages.
+        Whether the verdict is `met` or `at_risk`.
+    cases_missed, cases_at_risk, cases_unknown : int or None
+        The solved cases with each verdict. None for a limit on a record's year or averages.
     hours_missed : float or None
-        In a record, the hours of those cases. For averages, the solved hours of each block that
-        misses, or of the last day (or hour, or month) of each rolling average that does.
+        In a record, the hours of the cases that miss. For averages, the solved hours of each block
+        that misses, or of the last day (or hour, or month) of each rolling average that does.
     yearly : float or None
         For a yearly limit in a record, the amount that is held against it, in kg/yr.
     averages : Averages or None
@@ -41,8 +64,13 @@ class LimitCount:
     """
 
     path: str
+    key: str
+    verdict: VerdictName
+    reason: str | None
     met: bool
-    cases_missed: int | None
+    cases_missed: int | None = None
+    cases_at_risk: int | None = None
+    cases_unknown: int | None = None
     hours_missed: float | None = None
     yearly: float | None = None
     averages: Averages | None = None
@@ -55,68 +83,141 @@ def judged_limits(sheet: FlowsheetData, timeline: Timeline) -> Mask:
     return ~(of_records & (timeline.durations is not None))
 
 
-def _further_check(sheet: FlowsheetData, path: str, limit: RecordLimit) -> LimitCheck:
-    output = limited_output(sheet, path, limit)
-    check = LimitCheck(path, output, limit, limit.bare)
-    try:
-        check.validate()
-    except InputError as error:  # located as a limit of the flowsheet's own
-        raise InputError(*(Problem(p.message, p.location[2:]) for p in error.problems)) from None
-    return check
-
-
 def limit_problems(section: SweepSection, sheet: FlowsheetData) -> Iterator[Problem]:
     """The errors in a section's own `limits`."""
     for path, limits in section.limits.items():
         for limit in limits:
-            yield from reading.problems_of(("limits", path), _further_check, sheet, path, limit)
+            yield from reading.problems_of(
+                ("limits", path), read_limit, sheet, path, limit, limit.bare, ()
+            )
 
 
-def averaged_checks(
-    sheet: FlowsheetData, section: SweepSection, timeline: Timeline
-) -> list[LimitCheck]:
-    """The limits on a record's averages: the flowsheet's own, and then the section's."""
-    if timeline.durations is None:
-        if section.limits:
-            message = "need a record over time; give the table even times, `step` or a duration"
-            raise sheet.source.error(message, "sweep", "limits")
-        return []
-    own = [check for check in limit_checks(sheet) if check.limit.average]
-    further = section.limits.items()
-    return own + [_further_check(sheet, path, x) for path, limits in further for x in limits]
+def with_further_limits(sheet: FlowsheetData, section: SweepSection) -> FlowsheetData:
+    """The flowsheet with a section's own `limits` after those that it has on each path."""
+    if not section.limits:
+        return sheet
+    limits = {path: (x,) if isinstance(x, Limit) else x for path, x in sheet.limits.items()}
+    limits |= {path: (*limits.get(path, ()), *further) for path, further in section.limits.items()}
+    return sheet.with_values({"limits": limits})
 
 
-def record_averages(
-    check: LimitCheck, record: OperatingRecord, timeline: Timeline
-) -> RecordAverages:
-    run, path = record.run, check.output.path
-    limit = LimitResult(check.path, None, True, *check.bounds(run.units[path]), run.units[path])
-    period, values = read_period(str(check.limit.average)), run.output(path, run.cases.count)
-    return RecordAverages(path, limit, period, values, record.status, timeline)
+@dataclass(frozen=True)
+class LimitOutcome:
+    """A limit of a sweep, with all that its result shows of it."""
+
+    check: LimitCheck
+    judgement: Judgement
+    count: LimitCount
+    averages: RecordAverages | None
 
 
-def limit_counts(
-    design: Result,
-    missed: Array,
-    is_known: bool,
-    record: OperatingRecord | None,
-    averaged: list[RecordAverages],
-) -> Iterator[tuple[LimitResult, LimitCount]]:
-    """Each limit with its outcome. `missed` counts the cases that miss each of the flowsheet's."""
+def case_name(case: int, table: CaseTable | None) -> str:
+    """Where to find the case with this number, counting from 0."""
+    return f"line {table.line(case)}" if table else f"case {case + 1}"
 
-    def of_averages(found: RecordAverages) -> tuple[LimitResult, LimitCount]:
-        outcome = (found.met, None, found.hours_missed, None, found.summary())
-        return found.limit, LimitCount(found.limit.path, *outcome)
 
-    waiting, checks = iter(averaged), limit_checks(design.flowsheet)
-    for index, (limit, check) in enumerate(zip(design.limits, checks, strict=True)):
-        if record and check.limit.average:
-            yield of_averages(next(waiting))
-        elif record and (flow := yearly_flow(check.output)):
-            amount = record.total(flow).yearly
-            met = amount is not None and bool(check.excess(amount, limit.unit) <= ROUND_OFF)
-            yield limit, LimitCount(limit.path, met, None, yearly=amount)
+class Standing:
+    """How a sweep's cases stand against its limits, from one pass that holds a chunk at a time."""
+
+    def __init__(self, verdicts: CaseVerdicts, timeline: Timeline, table: CaseTable | None) -> None:
+        self.verdicts, self.timeline, self.table = verdicts, timeline, table
+        run, limits = verdicts.run, len(verdicts.checks)
+        self.judged = judged_limits(verdicts.sheet, timeline)
+        self.cases = np.zeros(4, int)
+        """By verdict, the solved cases that have it as the worst of those on each case."""
+        self._counts, self._seconds = np.zeros((limits, 4), int), np.zeros((limits, 4))
+        self._failed = 0
+        # For each limit, the rank and the negated number of its worst case, and its most doubtful.
+        self._worst = [(-1, -np.inf, 0)] * limits
+        self._doubted = [(doubts.SOUND, 0)] * limits
+        for first, chunk in run.chunks(run.cases.count):
+            solved = np.flatnonzero(chunk.status == SOLVED)
+            self._failed += int(np.sum(chunk.status == FAILED))
+            grades, excess = (
+                verdicts.grades(first, chunk)[:, solved],
+                verdicts.worst_excess(first, chunk)[:, solved],
+            )
+            self.cases += np.bincount(grades[self.judged].max(axis=0, initial=0), minlength=4)
+            for index in range(limits if len(solved) else 0):
+                self._add(
+                    index, first + solved, grades[index], excess[index], chunk.doubt[index, solved]
+                )
+
+    def _add(self, index: int, cases: Indices, grades: Array, excess: Array, doubt: Array) -> None:
+        self._counts[index] += np.bincount(grades, minlength=4)
+        if self.timeline.durations is not None:
+            self._seconds[index] += np.bincount(grades, self.timeline.durations[cases], 4)
+        excess = np.where(grades == grades.max(), np.nan_to_num(excess), -np.inf)
+        at = int(np.argmax(excess))
+        self._worst[index] = max(self._worst[index], (int(grades[at]), excess[at], -int(cases[at])))
+        self._doubted[index] = max(
+            self._doubted[index], (int(doubt.max()), -int(cases[doubt.argmax()]))
+        )
+
+    def _of_case(self, index: int, case: int, by_doubt: bool = False) -> Judgement:
+        judgement = self.verdicts.judge(index, case, by_doubt)
+        return qualified(judgement, case_name(case, self.table))
+
+    def outcomes(self, record: OperatingRecord | None) -> list[LimitOutcome]:
+        """The flowsheet's limits, and then the section's."""
+        checks = sorted(
+            enumerate(self.verdicts.checks), key=lambda e: isinstance(e[1].limit, RecordLimit)
+        )
+        return [self._outcome(index, check, record) for index, check in checks]
+
+    def _outcome(
+        self, index: int, check: LimitCheck, record: OperatingRecord | None
+    ) -> LimitOutcome:
+        averages, counts, seconds = None, self._counts[index].tolist(), self._seconds[index]
+        numbers: dict[str, Any] = {}
+        if record is None or self.judged[index]:
+            grade, _, case = self._worst[index]
+            coverage = judge_coverage(sum(counts), sum(counts) + self._failed, "cases")
+            if record:
+                coverage = judge_coverage(
+                    record.hours.running, record.hours.period - record.hours.idle, "h"
+                )
+                numbers["hours_missed"] = float(seconds[MISSED]) / HOUR
+            judgement = worst_of(
+                [self._of_case(index, -case), coverage] if grade > 0 else [coverage]
+            )
+            kinds = {"cases_missed": MISSED, "cases_at_risk": AT_RISK, "cases_unknown": UNKNOWN}
+            numbers |= {name: counts[verdict] for name, verdict in kinds.items()}
         else:
-            cases, hours = int(missed[index]), record.hours_missed(index) if record else None
-            yield limit, LimitCount(limit.path, is_known and not cases, cases, hours)
-    yield from map(of_averages, waiting)
+            run = self.verdicts.run
+            values = run.output(check.output.path, run.cases.count)
+            chunks = run.chunks(run.cases.count)
+            ends = np.hstack(
+                [self.verdicts.ends(first, chunk)[:, index] for first, chunk in chunks]
+            )
+            if check.limit.average:
+                averages = RecordAverages(
+                    check, run.units[check.output.path], values, ends, record.status, self.timeline
+                )
+                numbers = {"hours_missed": averages.hours_missed, "averages": averages.summary()}
+                of_value = averages.judge()
+            else:
+                numbers["yearly"] = record.total(str(yearly_flow(check.output))).yearly
+                of_value = _judge_year(check, numbers["yearly"], values, ends, record)
+            doubt, case = self._doubted[index]
+            cause = self._of_case(index, -case, by_doubt=True) if doubt else Judgement("met")
+            believed = record.hours.running - float(seconds[UNKNOWN]) / HOUR
+            coverage = judge_coverage(believed, record.hours.period - record.hours.idle, "h")
+            judgement = judge_total(of_value, coverage, doubt, cause)
+        verdict = judgement.verdict
+        count = LimitCount(
+            check.path, check.key, verdict, judgement.text(), holds(verdict), **numbers
+        )
+        return LimitOutcome(check, judgement, count, averages)
+
+
+def _judge_year(
+    check: LimitCheck, amount: float | None, values: Array, ends: Array, record: OperatingRecord
+) -> Judgement:
+    """A model errs the same way all year, so the ends of the rows' ranges add up as the rows do."""
+    if amount is None or np.isnan(amount):
+        return because("unknown", "the year's amount is undefined")
+    counted = (record.status == SOLVED) & (record.durations > 0)
+    own, *sums = (x[counted] @ record.durations[counted] for x in (values, *ends))
+    low, high = (amount * end / own if own else amount for end in sums)
+    return judge_value(check, amount, low, high, "kg/yr")

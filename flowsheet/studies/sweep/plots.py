@@ -106,13 +106,13 @@ def table_figure(
         else:
             axes.plot(x[order], y[order], linewidth=0.6, rasterized=count > 2000)
         for index, found in enumerate(averages, 1):
-            if found.output == path:
+            if found.check.output.path == path:
                 means = formatter.convert(found.by_row, run.units[path])[order]
                 axes.plot(
                     x[order], means, label=f"{found.period} average", **style.line_style(index)
                 )
-                for bound in {found.limit.min, found.limit.max} - {None}:
-                    level = formatter.convert(bound, found.limit.unit)
+                for bound in set(found.check.bounds(found.unit)) - {None}:
+                    level = formatter.convert(bound, found.unit)
                     axes.axhline(level, color=style.line_style(index)["color"], linewidth=0.6)
         if len(failed := x[status == FAILED]):
             on_floor = axes.get_xaxis_transform()

@@ -6,19 +6,28 @@ from typing import TYPE_CHECKING, Any
 
 from dustflow.presentation.formatter import Formatter
 from dustflow.presentation.table import DisplayTable
-from dustflow.presentation.verdict import Tone, Verdict, count_in_words
-from dustflow.results.limits import LimitResult
+from dustflow.presentation.verdict import Tone, Verdict, count_in_words, in_words
 from dustflow.results.result import Result, S
+from dustflow.results.verdicts import (
+    AT_RISK,
+    MET,
+    UNKNOWN,
+    VERDICTS,
+    VerdictName,
+    best_of_cases,
+    holds,
+    worst,
+)
 from dustflow.results.views import plain
 from dustflow.streams.cells import Written
 from dustflow.streams.display_units import HOURS, DisplayUnit
+from dustflow.studies.case_rows import OWN_COLUMNS, case_blocks
 from dustflow.studies.case_table import DURATION, CaseTable
 from dustflow.studies.result import TabularResult, as_json, json_of
-from dustflow.studies.run import OWN_COLUMNS, Failure, Run, case_blocks
+from dustflow.studies.run import Failure, Run
 from dustflow.studies.sweep.averages import RecordAverages
 from dustflow.studies.sweep.grid import GridCases
-from dustflow.studies.sweep.limits import LimitCount, judged_limits
-from dustflow.studies.sweep.timeline import Timeline
+from dustflow.studies.sweep.limits import LimitCount, LimitOutcome, Standing, case_name
 from dustflow.studies.sweep.totals import POWER, Totals
 from dustflow.studies.tables import Series, bounds_text, series_table, unit_cells
 
@@ -80,26 +89,40 @@ class SweepResult(TabularResult[S]):
     limits: list[LimitCount]
     totals: Totals | None
     failures: list[Failure]
-    _run: Run
-    _table: CaseTable | None
-    _timeline: Timeline
-    _bounds: list[LimitResult]
-    _averages: list[RecordAverages]
+    _standing: Standing
+    _outcomes: list[LimitOutcome]
     _ranked: tuple[str, ...]
     """The outputs as the summary and the plot take them: those asked for come first."""
 
     @property
+    def _run(self) -> Run:
+        return self._standing.verdicts.run
+
+    @property
+    def _table(self) -> CaseTable | None:
+        return self._standing.table
+
+    @property
+    def _averages(self) -> list[RecordAverages]:
+        return [outcome.averages for outcome in self._outcomes if outcome.averages]
+
+    @property
+    def conclusion(self) -> VerdictName | None:
+        """Of a grid, its best case's verdict; of a table, its worst limit's, if it has any."""
+        if self._table is not None or not self.limits:
+            return worst(limit.verdict for limit in self.limits)
+        return best_of_cases(self._standing.cases)
+
+    @property
     def limits_met(self) -> bool:
-        """Of a grid, whether some case meets every limit; of a table, whether all solved do."""
-        if self._table is None:
-            return self.counts["within_limits"] > 0
-        return all(limit.met for limit in self.limits)
+        """Of a grid, whether some case meets every limit; of a table, whether each limit is met."""
+        return holds(self.conclusion) and (self._table is not None or self.counts["solved"] > 0)
 
     def _blocks(self, formatter: Formatter | None = None) -> Iterator[list[Series]]:
-        run, table, durations = self._run, self._table, self._timeline.durations
+        run, table, durations = self._run, self._table, self._standing.timeline.durations
         hidden = set(run.units) - set(self.outputs)
-        judged = judged_limits(self.result.flowsheet, self._timeline)
-        for rows, (case, *block) in case_blocks(run, run.cases.count, judged):
+        blocks = case_blocks(self._standing.verdicts, run.cases.count, self._standing.judged)
+        for rows, (case, *block) in blocks:
             front = [case]
             for name, cells in table.labels.items() if table else ():
                 texts = [cell.text if isinstance(cell, Written) else cell for cell in cells[rows]]
@@ -110,7 +133,7 @@ class SweepResult(TabularResult[S]):
                 power = next(column.values for column in block if column.output == POWER)
                 block.insert(len(run.cases.inputs) + len(run.units), Series("power", "W", power))
             averages = {
-                f"{found.limit.path} ({found.period})": (found.limit.unit, found.by_row[rows])
+                f"{found.check.path} ({found.period})": (found.unit, found.by_row[rows])
                 for found in self._averages
             }
             at = [column.name for column in block].index("status")
@@ -143,11 +166,8 @@ class SweepResult(TabularResult[S]):
         headers = ["Path", "Unit", "Minimum", "Mean", "Maximum"]
         yield DisplayTable("Results over the solved cases", headers, rows)
         yield DisplayTable("Limits", ["Path", "Limit", "Outcome"], self._limit_rows(formatter))
-        rows = [[f.reason, self._place(f.first), f.cases] for f in self.failures]
+        rows = [[f.reason, case_name(f.first - 1, self._table), f.cases] for f in self.failures]
         yield DisplayTable("Cases not solved", ["Reason, as in the first", "First", "Cases"], rows)
-
-    def _place(self, case: int) -> str:
-        return f"line {self._table.line(case - 1)}" if self._table else f"case {case}"
 
     def _case_table(self, formatter: Formatter) -> DisplayTable:
         """A short sweep in full: its inputs, and the first outputs."""
@@ -155,9 +175,9 @@ class SweepResult(TabularResult[S]):
         names = list(self._table.labels)[:1] if self._table else []
         kept = (*names, *self._run.cases.inputs)
         last = columns["status"]._replace(name="Status")
-        if "limits_met" in columns:
-            pairs = zip(last.values, columns["limits_met"].values, strict=True)
-            words = [status if met is None else "met" if met else "missed" for status, met in pairs]
+        if "verdict" in columns:
+            pairs = zip(last.values, columns["verdict"].values, strict=True)
+            words = [in_words(verdict) if verdict else status for status, verdict in pairs]
             last = Series("Limits", None, words)
         listed = [column for name, column in columns.items() if name in kept]
         outputs = {column.output: column for column in columns.values()}
@@ -166,59 +186,82 @@ class SweepResult(TabularResult[S]):
 
     def _limit_rows(self, formatter: Formatter) -> list[list[Any]]:
         rows = []
-        for count, limit in zip(self.limits, self._bounds, strict=True):
-            bounds = bounds_text(limit, formatter)
+        for outcome in self._outcomes:
+            count, unit = outcome.count, self._run.units[outcome.check.output.path]
+            bounds = bounds_text(outcome.check, unit, formatter)
             bounds += f", {count.averages.period} average" if count.averages else ""
-            rows.append([count.path, bounds, self._outcome(count, limit, formatter)])
+            text = self._outcome(outcome, unit, formatter)
+            if count.verdict in ("at_risk", "unknown"):
+                reason = outcome.judgement.text(formatter.system)
+                text = f"{in_words(count.verdict).upper()}{text}; {reason}"
+            rows.append([count.path, bounds, text])
         return rows
 
-    def _outcome(self, count: LimitCount, limit: LimitResult, formatter: Formatter) -> str:
+    def _outcome(self, outcome: LimitOutcome, unit: str, formatter: Formatter) -> str:
+        """What became of a limit. One that is at risk or unknown leaves its first word to add."""
+        count, solved = outcome.count, self.counts["solved"]
+        word = {"met": "met", "missed": "MISSED"}.get(count.verdict, "")
+        if count.cases_missed is None and not count.averages:
+            return word + f": {formatter.text(count.yearly, unit)}" * (count.yearly is not None)
+        if not solved or (count.averages and not count.averages.count):
+            return "the plant does not run" * bool(word)
         if found := count.averages:
-            if not found.count:
-                return "no case was solved"
-            ends = (("lowest", found.min, limit.min), ("highest", found.max, limit.max))
-            worst = (
-                f"{end} {formatter.text(x, limit.unit)}"
-                for end, x, bound in ends
-                if bound is not None
+            ends = zip(
+                ("lowest", "highest"),
+                (found.min, found.max),
+                outcome.check.bounds(unit),
+                strict=True,
             )
-            word = f"MISSED in {found.missed:,}" if found.missed else f"met in {found.count:,}"
-            return f"{word} of {found.count:,} averages; {', '.join(worst)}"
-        if count.cases_missed is None:
-            return f"{'met' if count.met else 'MISSED'}: {formatter.text(count.yearly, limit.unit)}"
-        if not self.counts["solved"]:
-            return "no case was solved"
-        if not count.cases_missed:
+            worst = ", ".join(
+                f"{end} {formatter.text(x, unit)}" for end, x, bound in ends if bound is not None
+            )
+            return (
+                f"{word} in {found.missed or found.count:,} of {found.count:,} averages; {worst}"
+                if word
+                else f": {worst}"
+            )
+        if count.verdict == "met":
             return f"met in every solved {'hour' if self.totals else 'case'}"
-        if self.totals:
+        if count.verdict == "missed" and self.totals:
             return f"MISSED for {count.hours_missed:,.6g} of {self.totals.hours.running:,.6g} h"
-        return f"missed in {count.cases_missed:,} of {self.counts['solved']:,} cases"
+        cases = getattr(count, f"cases_{count.verdict}")
+        return (
+            f"{word.lower()} in {cases:,} of {solved:,} {'rows' if self.totals else 'cases'}"
+            if cases
+            else ""
+        )
 
     def _headline(self) -> tuple[str, Tone]:
-        counts, missed = self.counts, sum(not limit.met for limit in self.limits)
+        counts, cases = self.counts, self._standing.cases
         if counts["failed"] == counts["total"]:
-            return "No case could be solved.", "missed"
+            return "No case could be solved.", "unknown"
         unknown = f"{counts['failed']:,} of {counts['total']:,} cases" if counts["failed"] else ""
         if self.totals and (hours := self.totals.hours.unsolved + self.totals.hours.missing):
             unknown = f"{hours:,.6g} of {self.totals.hours.period:,.6g} h"
         caveat = f" {unknown} could not be judged." if unknown else ""
+        tone: Tone = self.conclusion or "neutral"
         if not counts["solved"]:
-            return f"The plant does not run in any solved case.{caveat}", "neutral"
-        tone: Tone = "neutral" if missed or unknown else "met"
-        text = f"The limits are met in {counts['within_limits']:,} of {counts['solved']:,} cases"
+            return (
+                f"The plant does not run in any solved case.{caveat}",
+                "neutral" if tone == "met" else tone,
+            )
         if self._table is not None:
             where = "Over the record" if self.totals else "Over the table"
-            text = f"{where}, {count_in_words(len(self.limits), missed)}"
-        return f"{text}.{caveat}", tone if self.limits_met else "missed"
+            return f"{where}, {count_in_words([x.verdict for x in self.limits])}.{caveat}", tone
+        text = f"The limits are met in {cases[MET]:,} of {counts['solved']:,} cases"
+        text += "".join(
+            f", {in_words(VERDICTS[v])} in {cases[v]:,}" for v in (AT_RISK, UNKNOWN) if cases[v]
+        )
+        # Green would pass for the verdict on all the cases.
+        is_mixed = tone == "met" and cases[MET] < counts["total"] - counts["idle"]
+        return f"{text}.{caveat}", "neutral" if is_mixed else tone
 
     def verdict(self, units: str = "si") -> Verdict | None:
         """How the cases stand against the limits; None if there are no limits."""
         lines: list[tuple[str, Tone]] = []
         for count, row in zip(self.limits, self._limit_rows(self._formatter(units)), strict=True):
-            tone: Tone = (
-                "neutral" if not self.counts["solved"] else "met" if count.met else "missed"
-            )
-            lines.append(("{} ({}): {}".format(*row), tone))
+            is_idle = count.verdict == "met" and not self.counts["solved"]
+            lines.append(("{} ({}): {}".format(*row), "neutral" if is_idle else count.verdict))
         return Verdict(*self._headline(), lines=tuple(lines)) if lines else None
 
     def _figure(self, formatter: Formatter) -> "Figure":
@@ -228,7 +271,7 @@ class SweepResult(TabularResult[S]):
         if isinstance(self._run.cases, GridCases):
             return plots.grid_figure(self._run, self._run.cases, wanted, self.result, formatter)
         return plots.table_figure(
-            self._run, self._timeline, wanted, self.result, formatter, self._averages
+            self._run, self._standing.timeline, wanted, self.result, formatter, self._averages
         )
 
 

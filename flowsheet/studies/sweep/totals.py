@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from dustflow.model.flowsheet import FlowsheetData
 from dustflow.results.emissions import POLLUTANTS
-from dustflow.results.limits import ROUND_OFF, limit_checks
+from dustflow.results.limit_checks import limit_checks
 from dustflow.results.outputs import Output, product_flows
 from dustflow.results.result import Result
 from dustflow.results.views import permit_of, running_time
@@ -86,7 +86,9 @@ class Totals:
 def yearly_flow(output: Output) -> str | None:
     """The path of the mass flow of which an output is a year's worth, if it is one."""
     is_yearly = output.section == "streams" and output.keys[0] in _FLOW_OF
-    return f"streams.{output.name}.{_FLOW_OF[output.keys[0]]}" if is_yearly else None
+    return (
+        output.path.removesuffix(output.keys[0]) + _FLOW_OF[output.keys[0]] if is_yearly else None
+    )
 
 
 def with_economics(sheet: FlowsheetData) -> FlowsheetData:
@@ -143,10 +145,6 @@ class OperatingRecord:
     def totals(self) -> Totals:
         mass = {path: self.total(path) for path, unit in self.run.units.items() if unit == "kg/s"}
         return Totals(self.hours, mass, self.total(POWER))
-
-    def hours_missed(self, limit: int) -> float:
-        excess = self.run.gather(lambda chunk: chunk.excess[limit], self.run.cases.count)
-        return float(self.durations[excess > ROUND_OFF].sum()) / HOUR
 
     def messages(self) -> Iterator[Message]:
         """Warnings and assumptions."""

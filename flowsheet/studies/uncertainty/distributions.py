@@ -1,8 +1,8 @@
 """The uncertain inputs of a study, each as a function from probability to value."""
 
 import math
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Collection, Iterator
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -10,9 +10,9 @@ import numpy as np
 from dustflow.model import paths
 from dustflow.model.flowsheet import FlowsheetData
 from dustflow.model.study_sections import Distribution, UncertaintySection
-from dustflow.results.model_errors import error_path, error_sources
+from dustflow.results.doubts import widening
+from dustflow.results.model_errors import error_sources
 from dustflow.results.result import Result
-from dustflow.solver.plan import plan_of
 from dustflow.streams.arrays import Array
 from dustflow.streams.errors import InputError, Location, Problem, error_location
 from dustflow.streams.fields import input_error
@@ -36,6 +36,8 @@ class Factor:
     low: float = -math.inf
     high: float = math.inf
     whole: bool = False
+    widening: tuple[float, ...] = field(default=(), repr=False)
+    """For a model's error: the power to which it is raised in each path."""
 
     def _law(self) -> Any:
         from scipy import stats
@@ -52,6 +54,13 @@ class Factor:
         first, last = self.kept()
         values = self._law().ppf(first + (last - first) * probability, *self.shape)
         return np.clip(np.round(values) if self.whole else values, self.low, self.high)
+
+    def inputs(self, values: Array) -> dict[str, Array]:
+        """By path, the inputs when the factor takes these values."""
+        if not self.widening:
+            return dict.fromkeys(self.paths, values)
+        median, powers = self.shape[-1], zip(self.paths, self.widening, strict=True)
+        return {path: median * (values / median) ** power for path, power in powers}
 
 
 def _bounds(found: paths.Input) -> tuple[float, float]:
@@ -106,19 +115,33 @@ def _shape(
     return "triang", ((values["mode"] - low) / (high - low), low, high - low)
 
 
-def model_errors(design: Result) -> tuple[list[Factor], list[Message]]:
-    """A log-normal factor for each error that the units declare, and what that assumes."""
-    factors, notes = [], []
+def model_errors(
+    design: Result, varied: Collection[str], has_cost: bool
+) -> tuple[list[Factor], list[Message]]:
+    """A log-normal factor for each error that the units declare, and what that assumes.
+
+    The user's own distribution on an input takes the place of the error that the input carries.
+    """
+    factors, notes, sheet = [], [], design.flowsheet
+    taken = {reading.keys_of(sheet, path) for path in varied}
     for source in error_sources(design.solution):
+        kept = [
+            (u, p)
+            for u, p in zip(source.units, source.paths, strict=True)
+            if reading.keys_of(sheet, p) not in taken
+        ]
+        if not kept or (source.error.quantity == "cost" and not has_cost):
+            continue
+        source = replace(source, units=tuple(u for u, _ in kept), paths=tuple(p for _, p in kept))
         error, units = source.error, ", ".join(source.units)
         name = f"model error of {units}" + f" ({error.quantity})" * (error.quantity != "cut_size")
-        shape = (math.log(max(error.gsd, 1 + 1e-12)), 0.0, source.median)
-        factors.append(Factor(name, source.paths, "", "lognorm", shape))
+        shape = (math.log(max(error.gsd, 1 + 1e-12)), 0.0, source.given * source.bias)
+        powers = (widening(design.assessment.table, u, error.quantity) for u in source.units)
+        wider = tuple(float(power[0]) for power in powers)
+        factors.append(Factor(name, source.paths, "", "lognorm", shape, widening=wider))
         basis = f"{error.basis}: {error.source}"
         text = f"its {error.quantity.replace('_', ' ')} has a gsd of {error.gsd:.3g} ({basis})"
         notes += [Message(f"units.{n}", text, "assumption", "model_error") for n in source.units]
-    if not factors:
-        raise InputError(Problem("no unit has a model error", ("uncertainty", "model_error")))
     return factors, notes
 
 
@@ -128,6 +151,3 @@ def section_problems(section: UncertaintySection, sheet: FlowsheetData) -> Itera
     yield from reading.duplicate_paths(sheet, section.vary, "vary")
     for path, given in section.vary.items():
         yield from reading.problems_of(("vary", path), read_factor, sheet, path, given)
-    for name, unit in plan_of(sheet).parts.units.items() if section.model_error else ():
-        for path in section.vary.keys() & {error_path(name, e) for e in unit.model_errors()}:
-            yield Problem("is already varied by `model_error`; keep one of them", ("vary", path))

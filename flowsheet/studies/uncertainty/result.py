@@ -8,18 +8,18 @@ import numpy as np
 
 from dustflow.presentation.formatter import Formatter
 from dustflow.presentation.table import DisplayTable
-from dustflow.presentation.verdict import Tone, Verdict
+from dustflow.presentation.verdict import Tone, Verdict, count_in_words, in_words
 from dustflow.results.result import Result, S
+from dustflow.results.verdicts import Judgement, VerdictName
+from dustflow.studies.case_rows import case_blocks
+from dustflow.studies.case_verdicts import CaseVerdicts
 from dustflow.studies.result import TabularResult, json_of
-from dustflow.studies.run import Failure, Run, case_blocks
+from dustflow.studies.run import Failure
 from dustflow.studies.tables import Series, bounds_text, percent, unit_cells
 from dustflow.studies.uncertainty.sampling import OutputStatistics, Probability
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
-
-_LIKELY = 0.95
-"""A report marks a limit as missed if it is less likely to be met than this."""
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -35,7 +35,8 @@ class UncertaintyResult(TabularResult[S]):
     outputs : dict of str to OutputStatistics
         By path, each output's mean, percentiles and Sobol indices.
     limits : dict of str to Probability
-        By path, how likely each limit is to be met.
+        How likely each limit is to be met, and its verdict, by its `key`: the path, with ` #2` and
+        so on for a path's later limits.
     all_limits : Probability or None
         How likely they are to be met together; None if there are no limits.
     failures : list of Failure
@@ -51,15 +52,24 @@ class UncertaintyResult(TabularResult[S]):
     limits: dict[str, Probability]
     all_limits: Probability | None
     failures: list[Failure]
-    _run: Run
+    _verdicts: CaseVerdicts
+    _judgements: dict[str, Judgement]
+
+    @property
+    def conclusion(self) -> VerdictName | None:
+        """The worst of the limits' verdicts; None if there are no limits."""
+        return self.all_limits.verdict if self.all_limits else None
 
     def _blocks(self, formatter: Formatter | None = None) -> Iterator[list[Series]]:
         judged = np.ones(len(self.limits), bool)
-        return (block for _, block in case_blocks(self._run, self.samples, judged))
+        return (block for _, block in case_blocks(self._verdicts, self.samples, judged))
 
     def _data(self) -> dict[str, Any]:
         data = json_of(self, "samples", "seed", "outputs", "limits", "all_limits", "failures")
-        return data | {"limits": [{"path": path, **met} for path, met in data["limits"].items()]}
+        listed = [
+            {"path": c.path, "key": c.key, **data["limits"][c.key]} for c in self._verdicts.checks
+        ]
+        return data | {"limits": listed}
 
     def _tables(self, formatter: Formatter) -> Iterator[DisplayTable]:
         rows = [
@@ -72,11 +82,19 @@ class UncertaintyResult(TabularResult[S]):
         if self.all_limits and len(limits) > 1:
             limits.append(("all together", "", self.all_limits))
         rows = [
-            [path, bounds, percent(p.probability), f"{percent(p.low)} to {percent(p.high)}"]
+            [
+                path,
+                bounds,
+                percent(p.probability),
+                f"{percent(p.low)} to {percent(p.high)}",
+                in_words(p.verdict),
+            ]
             for path, bounds, p in limits
         ]
-        headers = ["Path", "Limit", "Probability", "95 % interval"]
+        headers = ["Path", "Limit", "Probability", "95 % interval", "Verdict"]
         yield DisplayTable("Probability of meeting the limits", headers, rows)
+        reasons = ((key, j.text(formatter.system)) for key, j in self._judgements.items())
+        yield DisplayTable("Why not met", ["Limit", "Reason"], [[*r] for r in reasons if r[1]])
         rows = [
             [path, name, *(round(100 * x, 1) + 0.0 for x in (s.first, s.total, s.error))]
             for path, output in self.outputs.items()
@@ -88,29 +106,28 @@ class UncertaintyResult(TabularResult[S]):
         yield DisplayTable("Samples not solved", ["Reason, as in the first", "Samples"], rows)
 
     def _limit_rows(self, formatter: Formatter) -> list[tuple[str, str, Probability]]:
+        units = self._verdicts.run.units
         return [
-            (x.path, bounds_text(x, formatter), self.limits[x.path]) for x in self.result.limits
+            (c.path, bounds_text(c, units[c.output.path], formatter), self.limits[c.key])
+            for c in self._verdicts.checks
         ]
 
     def verdict(self, units: str = "si") -> Verdict | None:
         """How likely the limits are to be met; None if there are no limits."""
-
-        def judged(subject: str, met: Probability) -> tuple[str, Tone]:
-            tone: Tone = "met" if met.probability == 1 else "neutral"
-            text = f"{subject} met in {percent(met.probability)} of the samples"
-            return text, "missed" if met.probability < _LIKELY else tone
-
-        if self.all_limits is None:
+        if (together := self.all_limits) is None:
             return None
-        subject = "The limit is" if len(self.limits) == 1 else "All limits together are"
-        text, tone = judged(subject, self.all_limits)
-        rows = self._limit_rows(self._formatter(units))
-        lines = tuple(judged(f"{path} ({bounds}):", met) for path, bounds, met in rows)
-        return Verdict(f"{text}.", tone, lines=lines)
+        text = count_in_words([limit.verdict for limit in self.limits.values()]).capitalize()
+        subject = "It holds" if len(self.limits) == 1 else "All hold together"
+        text += f". {subject} in {percent(together.probability)} of the samples."
+        lines: list[tuple[str, Tone]] = []
+        for path, bounds, p in self._limit_rows(self._formatter(units)):
+            share = f"holds in {percent(p.probability)} of the samples"
+            lines.append((f"{path} ({bounds}): {in_words(p.verdict)}; {share}", p.verdict))
+        return Verdict(text, together.verdict, lines=tuple(lines))
 
     def _figure(self, formatter: Formatter) -> "Figure":
         from dustflow.studies.uncertainty import plots
 
         return plots.uncertainty_figure(
-            self._run, self.samples, self.outputs, self.result, formatter
+            self._verdicts.run, self.samples, self.outputs, self.result, formatter
         )

@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from dustflow.results.verdicts import Judgement, VerdictName, holds
 from dustflow.streams.arrays import Array, Mask
 from dustflow.studies.chunks import Rows
 from dustflow.studies.plant import InputRange
@@ -61,7 +62,7 @@ class Samples:
         for index, factor in enumerate(self.factors):
             from_b = (block == 1) | (block == index + 2)
             drawn = np.where(from_b, points[:, len(self.factors) + index], points[:, index])
-            values |= dict.fromkeys(factor.paths, factor.values(drawn))
+            values |= factor.inputs(factor.values(drawn))
         return Rows(values)
 
     def fingerprint(self) -> bytes:
@@ -145,19 +146,30 @@ class Probability:
     Attributes
     ----------
     probability : float
-        The fraction of the samples that meet it.
+        The fraction of the samples that meet it, over the filters' life and with a number that can
+        be believed.
     low, high : float
         Its 95 % Wilson interval, for sampling error alone.
+    verdict : {"met", "at_risk", "missed", "unknown"}
+        That of the samples, or of the flowsheet as it stands if that is worse.
+    reason : str or None
+        Why it is not `met`.
+    met : bool
+        Whether the verdict is `met` or `at_risk`.
     """
 
     probability: float
     low: float
     high: float
+    verdict: VerdictName
+    reason: str | None
+    met: bool
 
     @classmethod
-    def of(cls, met: Mask) -> "Probability":
+    def of(cls, met: Mask, judgement: Judgement) -> "Probability":
         from scipy.stats import binomtest
 
         interval = binomtest(int(met.sum()), len(met)).proportion_ci(method="wilson")
         share = float(met.mean())
-        return cls(share, min(float(interval.low), share), max(float(interval.high), share))
+        ends = min(float(interval.low), share), max(float(interval.high), share)
+        return cls(share, *ends, judgement.verdict, judgement.text(), holds(judgement.verdict))

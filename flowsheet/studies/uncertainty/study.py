@@ -9,13 +9,15 @@ import numpy as np
 from dustflow.model.files import input_files
 from dustflow.model.flowsheet import FlowsheetData
 from dustflow.model.study_sections import UncertaintySection
-from dustflow.results.limits import ROUND_OFF
-from dustflow.results.outputs import product_flows
+from dustflow.results.limit_checks import ROUND_OFF
+from dustflow.results.outputs import output_at, product_flows
 from dustflow.results.result import Result, solve
+from dustflow.results.verdicts import AT_RISK, Judgement, judge_samples, qualified, worst_of
 from dustflow.solver.plan import plan_of
-from dustflow.streams.arrays import Array
+from dustflow.streams.arrays import Array, Mask
 from dustflow.streams.errors import InputError
 from dustflow.streams.messages import Message
+from dustflow.studies.case_verdicts import CaseVerdicts, typical_points
 from dustflow.studies.chunks import FAILED
 from dustflow.studies.options import section_with
 from dustflow.studies.plant import distinct, limit_paths, prepare
@@ -86,22 +88,27 @@ def uncertainty(sheet: FlowsheetData, **options: Any) -> UncertaintyResult:
     """See `Flowsheet.uncertainty`."""
     runner = Runner.take(options)
     section = section_with(sheet, "uncertainty", UncertaintySection, options)
-    sheet, resumed = runner.as_started(sheet)
     factors = [read_factor(sheet, path, given) for path, given in section.vary.items()]
-    errors, notes = model_errors(solve(sheet)) if section.model_error else ([], [])
+    limited = limit_paths(sheet)
+    outputs = distinct(limited, section.outputs) or distinct(product_flows(plan_of(sheet).network))
+    has_cost = any(output_at(sheet, path).section == "cost" for path in outputs)
+    errors, notes = (
+        model_errors(solve(sheet), section.vary, has_cost) if section.model_error else ([], [])
+    )
+    if not (factors or errors):
+        raise sheet.source.error("no unit has a model error", "uncertainty", "model_error")
     size = 1 << (section.samples - 1).bit_length()
     samples = Samples([*factors, *errors], size, section.seed, section.sobol)
     plant = prepare(sheet, samples.inputs, section.resize)
-    limited = limit_paths(sheet)
-    outputs = distinct(limited, section.outputs) or distinct(product_flows(plan_of(sheet).network))
-    run = runner.run(plant, samples, outputs)
+    # The samples hold the models' errors, so the design points need only the filters' life.
+    run = runner.run(plant, samples, outputs, typical_points(plant, {}, 0.5))
 
-    failures, warnings = run.failures(size), [*resumed, *_truncation_warnings(factors)]
+    failures, warnings = run.failures(size), list(_truncation_warnings(factors))
     if (failed := sum(failure.cases for failure in failures)) == size:
         raise InputError(f"no sample could be solved; the first: {failures[0].reason}")
     if failed:
         message = (
-            f"{failed:,} of {size:,} samples are not solved. They count as missing every limit, "
+            f"{failed:,} of {size:,} samples are not solved. They count as meeting no limit, "
             "and are left out of the percentiles"
         )
         warnings.append(Message("uncertainty", message, key="failures"))
@@ -109,14 +116,16 @@ def uncertainty(sheet: FlowsheetData, **options: Any) -> UncertaintyResult:
     for path, unit in run.units.items():
         found = _statistics(run, samples, path, section.percentiles, warnings)
         statistics[path] = OutputStatistics(unit, _at_design(plant.design, path), *found)
-    # A sample that is downtime has no excess, and breaks no limit.
-    met = run.gather(lambda c: ~(c.excess > ROUND_OFF) & (c.status != FAILED), size)
+    verdicts = CaseVerdicts(run, plant.sheet)
+    judgements, met = _judged(verdicts, plant.design, size)
     exact = "all but the factors listed" if errors else "everything"
     scope = f"the inputs are independent, and the models are taken as exact in {exact}"
     return UncertaintyResult(
         title=f"Uncertainty, from {size:,} Monte Carlo samples",
         result=plant.design,
-        warnings=warnings + plant.override_warnings(samples.inputs) + run.warnings(size, "samples"),
+        warnings=warnings
+        + plant.override_warnings(samples.inputs)
+        + run.warnings(size, "samples", plant.design),
         assumptions=[
             Message("uncertainty", scope, "assumption", "model_error"),
             *notes,
@@ -126,11 +135,32 @@ def uncertainty(sheet: FlowsheetData, **options: Any) -> UncertaintyResult:
         samples=size,
         seed=section.seed,
         outputs=statistics,
-        limits={path: Probability.of(row) for path, row in zip(sheet.limits, met, strict=True)},
-        all_limits=Probability.of(met.all(axis=0)) if limited else None,
+        limits={
+            key: Probability.of(row, judgements[key])
+            for key, row in zip(judgements, met, strict=True)
+        },
+        all_limits=Probability.of(met.all(axis=0), worst_of(judgements.values()))
+        if limited
+        else None,
         failures=failures,
-        _run=run,
+        _verdicts=verdicts,
+        _judgements=judgements,
     )
+
+
+def _judged(verdicts: CaseVerdicts, design: Result, size: int) -> tuple[dict[str, Judgement], Mask]:
+    """Each limit's judgement by its key, and by (limit, sample) whether it holds."""
+    graded, holding = [], []
+    for first, chunk in verdicts.run.chunks(size):
+        graded.append(grades := verdicts.grades(first, chunk))
+        holding.append((grades <= AT_RISK) & ~(verdicts.worst_excess(first, chunk) > ROUND_OFF))
+    judgements = {}
+    for check, grades in zip(verdicts.checks, np.hstack(graded)[:, :size], strict=True):
+        as_it_stands = qualified(design.assessment.judge(check.key), "as the flowsheet stands")
+        both = (judge_samples(grades), as_it_stands)
+        # Where nothing can be believed, the flowsheet's own reason names the cause.
+        judgements[check.key] = worst_of(both[::-1] if as_it_stands.verdict == "unknown" else both)
+    return judgements, np.hstack(holding)[:, :size]
 
 
 def _at_design(design: Result, path: str) -> float | None:

@@ -1,0 +1,157 @@
+"""Find the result that a limit holds: on the basis of its bound's unit, and of the permit."""
+
+from typing import Any
+
+from dustflow.model.flowsheet import FlowsheetData
+from dustflow.model.sections import Limit, Permit, is_per_watt_hour
+from dustflow.results.emissions import POLLUTANTS
+from dustflow.results.outputs import Output, output_at
+from dustflow.results.views import permit_of
+from dustflow.solver.plan import plan_of
+from dustflow.streams import quantities
+from dustflow.streams.errors import InputError
+from dustflow.streams.fields import read_value
+
+# A bound's unit says on which basis it is meant: `concentration` in mg/Nm3 is per normal m3.
+_BASES = {
+    "concentration": ("normal_concentration", "dry_normal_concentration", "loading"),
+    "normal_concentration": ("dry_normal_concentration",),
+    "volume_flow": ("normal_flow", "dry_normal_flow"),
+    "solids_flow": ("annual_solids",),
+    "pm10_flow": ("annual_pm10",),
+    "pm2_5_flow": ("annual_pm2_5",),
+    **{name: (f"{name}_rate", f"annual_{name}") for name in POLLUTANTS},
+    **{f"{name}_rate": (f"annual_{name}",) for name in POLLUTANTS},
+}
+_FRACTION_BASES = {
+    "solids_mass_fraction": "mass",
+    "undersize": "mass",
+    "solids_volume_fraction": "volume",
+    "composition": "volume",
+    "dry_oxygen": "volume",
+    "dry_co2": "volume",
+}
+_WITH_CONDENSABLES = {flow: f"{name}_rate" for name, flow in POLLUTANTS.items()} | {
+    "annual_solids": "annual_emission",
+    "annual_pm10": "annual_pm10_emission",
+    "annual_pm2_5": "annual_pm2_5_emission",
+}
+_CONCENTRATIONS = ("concentration", "normal_concentration", "dry_normal_concentration")
+
+
+def units_for(unit: str, typed: object) -> tuple[str, ...]:
+    """The SI units that may stand for `unit`. A permit's mg/Nm3 is dry unless it says `wet`."""
+    is_permit = unit == "kg/dNm3" and "wet" not in str(typed).lower()
+    return (unit, "kg/Nm3") if is_permit else (unit,)
+
+
+def read_bound(bound: Any, unit: str, bare: bool = True) -> float:
+    """A bound on a number in `unit`."""
+    return read_value(bound, *units_for(unit, bound), bare=bare or unit == "kg/kg")[0]
+
+
+def on_basis_of(sheet: FlowsheetData, path: str, bound: Any) -> Output:
+    """The output at `path`, or its twin on the basis of this bound's unit, such as per year."""
+    output = output_at(sheet, path)
+    if output.section == "streams" and isinstance(bound, str):
+        typed = quantities.split_quantity(bound)[1]
+        if output.keys[0] in ("concentration", "loading") and quantities.is_percentage(typed):
+            raise InputError(
+                "put a percentage on `solids_mass_fraction` or `solids_volume_fraction`"
+            )
+        basis = _FRACTION_BASES.get(output.keys[0])
+        if basis and quantities.fraction_basis(typed) not in ("", basis):
+            raise InputError(f"is by {basis}, but '{bound}' is not")
+        if output.keys[0] in POLLUTANTS and typed and quantities.same_kind(typed, "kg/J"):
+            key = _energy_basis(permit_of(sheet), output.keys[0], bound)
+            return output_at(sheet, output.path.removesuffix(output.keys[0]) + key)
+        for key in _BASES.get(output.keys[0], ()) if typed else ():
+            other = output_at(sheet, output.path.removesuffix(output.keys[0]) + key)
+            if quantities.same_kind(typed, other.unit or ""):
+                return other
+    return output
+
+
+def _energy_basis(permit: Permit, pollutant: str, bound: str) -> str:
+    """The result that a mass per energy bounds. The two bases differ by a plant's efficiency."""
+    per_heat, per_output = f"{pollutant}_per_heat_input", f"{pollutant}_per_output"
+    has_output = permit.electrical_output is not None
+    if is_per_watt_hour(bound):
+        if permit.has_heat_input and not has_output:
+            raise InputError(
+                f"'{bound}' reads as per output, which needs `electrical_output` under `permit`; "
+                f"if it is per heat input, end the path in `{per_heat}`"
+            )
+        return per_output
+    # Permits state both bases in ng/J.
+    if has_output and "btu" not in bound.lower():
+        raise InputError(
+            f"'{bound}' may be per heat input or per output; "
+            f"end the path in `{per_heat}` or `{per_output}`"
+        )
+    return per_heat
+
+
+def limited_output(sheet: FlowsheetData, path: str, limit: Limit) -> tuple[Output, Output | None]:
+    """The output that is held against a limit's bounds, and any other that they may mean."""
+    output = on_basis_of(sheet, path, limit.min if limit.max is None else limit.max)
+    is_per_energy = output.unit == "kg/J" and isinstance(limit.min, str)
+    if is_per_energy and on_basis_of(sheet, path, limit.min).path != output.path:
+        raise InputError("`min` and `max` are on different bases")
+    key = output.keys[0] if output.section == "streams" else ""
+    if limit.basis == "stream" and "emission" in key:
+        raise InputError(
+            "an `emission` is on the permit's basis; with `basis: stream`, end the path in "
+            "`concentration` or `solids_flow`"
+        )
+    is_dust = key in (*_CONCENTRATIONS, *_WITH_CONDENSABLES)
+    if (
+        limit.basis == "stream"
+        or limit.max is None
+        or not is_dust
+        or not is_stack_gas(sheet, output)
+    ):
+        return output, None
+    return _on_permit_basis(sheet, output, limit)
+
+
+def _on_permit_basis(
+    sheet: FlowsheetData, output: Output, limit: Limit
+) -> tuple[Output, Output | None]:
+    permit, key = permit_of(sheet), output.keys[0]
+
+    def twin(other: str) -> Output:
+        return output_at(sheet, output.path.removesuffix(key) + other)
+
+    if key in _WITH_CONDENSABLES:
+        return twin(_WITH_CONDENSABLES[key]) if permit.has_condensables else output, None
+    is_wet = key == "normal_concentration" and "wet" in str(limit.max).lower()
+    if not (permit.reference or permit.has_condensables):
+        return output, twin("emission") if key == "normal_concentration" and not is_wet else None
+    # Permits are written per dry normal volume, but people also shorten that to mg/m3.
+    return (
+        (output, twin("emission")) if is_wet or key == "concentration" else (twin("emission"), None)
+    )
+
+
+def is_stack_gas(sheet: FlowsheetData, output: Output) -> bool:
+    """Whether an output is of a gas that can leave the flowsheet without passing a collector."""
+    plan = plan_of(sheet)
+    name = ".".join((*output.within, output.name))
+    return plan.parts.aliases.get(name, name) in sheet.cached("_stack_gases", _stack_gases)
+
+
+def _stack_gases(sheet: FlowsheetData) -> set[str]:
+    plan = plan_of(sheet)
+    network = plan.network
+    gases = {name for name, feed in plan.parts.feeds.items() if feed.gas}
+    for name in network.order:
+        unit = network.units[name]
+        if not gases.isdisjoint(network.inlets[name]):
+            taken = (*unit.collects, *unit.traits.dry_outlets)
+            gases |= {f"{name}.{key}" for key in unit.outlet_names() if key not in taken}
+    stacks = gases.intersection(network.products)
+    for name in reversed(network.order):
+        if not network.units[name].collects and not stacks.isdisjoint(network.outlets(name)):
+            stacks |= gases.intersection(network.inlets[name])
+    return stacks

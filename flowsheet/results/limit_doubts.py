@@ -1,0 +1,198 @@
+"""What tells against one limit's number, though every unit is inside its valid range."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from dustflow.model.sections import F_FACTORS, HEAT_INPUT
+from dustflow.results import emissions
+from dustflow.results.costs import cost_estimate
+from dustflow.results.limit_checks import ROUND_OFF, LimitCheck
+from dustflow.results.tracing import shortfalls
+from dustflow.results.views import StreamResult, permit_of
+from dustflow.solver.solution import UNBALANCED, Solution
+from dustflow.streams.arrays import Array, Mask, anywhere, choose, ratio
+from dustflow.streams.dew_points import acid_fraction
+from dustflow.streams.display_units import PARTICLE_SIZE, Quantity
+from dustflow.streams.fluid import dry_fraction
+from dustflow.streams.notes import RISKY, UNBELIEVABLE, Notes
+from dustflow.streams.species import species
+from dustflow.streams.stream import Stream
+from dustflow.units.contract import Unit
+from dustflow.units.registry import is_type
+
+# A stated heat input is doubted when it is this many times beyond what any listed fuel would give.
+_HEAT_INPUT_MARGIN = 1.4
+# A size table that reaches down to this (m) has measured its PM2.5.
+_FINE = 2.5e-6
+
+
+def limit_notes(check: LimitCheck, solution: Solution, value: Array, excess: Array) -> Notes:
+    """The refusals and warnings of a limit that has this value and excess."""
+    notes, output = Notes(), check.output
+    scope, holds = output.scope(solution), excess <= ROUND_OFF
+    undefined, why = np.isnan(value) & ~holds, ""
+    if output.section == "streams":
+        view = StreamResult(scope, output.name)
+        why = _why_undefined(check, view, undefined, notes)
+        if view.phase == "gas":
+            _check_heat_input(output.keys[0], view, notes)
+            _check_rival(check, solution, holds, notes)
+            _check_unseen_dust(check, view, holds, notes)
+    elif output.section == "cost":
+        _check_prices(output.keys, scope, notes)
+    elif output.section in ("parameters", "details"):
+        _check_fan(".".join((*output.within, output.name)), solution, notes)
+    notes.warn(undefined, f"the value is undefined{why}", key="value", doubt=UNBELIEVABLE)
+    return notes
+
+
+def _why_undefined(check: LimitCheck, view: StreamResult, undefined: Mask, notes: Notes) -> str:
+    """The likely cause, to end a sentence with. A gas without O2 is refused outright."""
+    name, permit = check.output.keys[0], permit_of(view.solution.sheet)
+    if not anywhere(undefined):
+        return ""
+    if view.phase != "gas":
+        return ": the stream is not a gas" * ("emission" in name or name == "iso_class")
+    if name == "iso_class":
+        return ": the size grid must reach down to 0.1 um"
+    if "emission" not in name:
+        return ""
+    by_fuel = name.endswith("per_heat_input") and permit.heat_input is None
+    if permit.reference_co2 is not None and not by_fuel:
+        return "; does the gas's `composition` have its CO2?"
+    message = "the permit's basis needs the gas's O2, but it has none; give O2 in its `composition`"
+    notes.refuse(undefined & (dry_fraction(view.subject.fluid, "O2") == 0), message)
+    if by_fuel:
+        return ": an F-factor needs the O2 of a flue gas; is the gas nearly pure air?"
+    return (
+        "; is the gas nearly pure air? Give a flue gas its `composition`, or limit the "
+        "`concentration` of air with `basis: stream`"
+    )
+
+
+def _check_heat_input(name: str, view: StreamResult, notes: Notes) -> None:
+    permit = permit_of(view.solution.sheet)
+    if not name.endswith("per_heat_input") or permit.heat_input is None:
+        return
+    flow, given = emissions.flow_at_oxygen(view.subject, permit, 0.0), permit.heat_input
+    least, most = flow / max(F_FACTORS.values()), flow / min(F_FACTORS.values())
+    message = (
+        "the heat input is {given}, but this stream's flow and O2 are those of "
+        "{least.number:,.4g} to {most:,.4g} of a usual fuel; is it the whole flue gas?"
+    )
+    heats = {"given": given, "least": least, "most": most}
+    values = {key: Quantity(heat, HEAT_INPUT) for key, heat in heats.items()}
+    # Only too much heat makes the emission look cleaner than it is.
+    notes.warn(given < least / _HEAT_INPUT_MARGIN, message, key="heat_input", doubt=None, **values)
+    message += " If it is, give `fuel` or `f_factor` in place of `heat_input`"
+    too_much = given > most * _HEAT_INPUT_MARGIN
+    notes.warn(too_much, message, key="heat_input", doubt=UNBELIEVABLE, **values)
+
+
+def _check_rival(check: LimitCheck, solution: Solution, holds: Mask, notes: Notes) -> None:
+    """A bound that holds as it is written, but not on the basis that a permit would have."""
+    if check.rival is None:
+        return
+    permit, other = permit_of(check.output.scope(solution).sheet), check.rival.read(solution)
+    missed = check.excess_of_ends(np.inf, other, check.output.unit_in(solution)) > ROUND_OFF
+    has_basis = permit.reference or permit.has_condensables
+    message = (
+        "it holds as written, but on a permit's basis the dust is {other:.3g}; end the path in "
+        "`emission` for that, or keep this one with `basis: stream`"
+    )
+    doubt, shown = UNBELIEVABLE if has_basis else RISKY, Quantity(other, "kg/dNm3")
+    notes.warn(holds & missed, message, key="basis", doubt=doubt, other=shown)
+
+
+def _check_unseen_dust(check: LimitCheck, view: StreamResult, holds: Mask, notes: Notes) -> None:
+    """Dust that the solve does not follow, and that would break the limit if it were there."""
+    if check.limit.max is None or not anywhere(holds):
+        return
+    stream, solution = view.subject, view.solution
+
+    def breaks(solids: Array) -> Mask:
+        dirtier = StreamResult(solution, view.name)
+        dirtier.subject = stream.replace(solids=solids)
+        unit = check.output.unit or ""
+        return holds & (
+            check.excess_of_ends(np.inf, check.output.of_stream(dirtier), unit) > ROUND_OFF
+        )
+
+    if "emission" in check.output.keys[0] and not permit_of(solution.sheet).has_condensables:
+        mist = _acid_mist(stream)
+        message = (
+            "the gas is below its acid dew point, and {mist:.3g} of acid mist would break the "
+            "limit; give the permit's `condensable`, as 0 if mist does not count"
+        )
+        if anywhere(mist > 0):
+            finest = np.arange(len(stream.sizes)) == 0
+            missed = breaks(stream.solids + mist * finest / len(stream.materials))
+            notes.warn(missed, message, key="condensable", doubt=RISKY, mist=Quantity(mist, "kg/s"))
+    for name, size, extra in _unmeasured_fines(solution):
+        fed = sum(solution.streams[feed].solids for feed in solution.network.feeds)
+        message = (
+            "it rests on the dust of '{name}' below {size:.3g}, where its size table ends, and "
+            "would be missed with a finer tail; give the sizes down to 2.5 um"
+        )
+        missed = breaks(stream.solids * (1 + ratio(extra, fed, 0.0)))
+        shown = Quantity(size, PARTICLE_SIZE)
+        notes.warn(missed, message, key="psd", doubt=RISKY, name=name, size=shown)
+
+
+def _acid_mist(stream: Stream) -> Array:
+    """In kg/s: all the gas's SO3 as sulphuric acid, where the gas is below its acid dew point."""
+    acid = acid_fraction(stream.fluid.mole_fractions)
+    if not anywhere(acid > 0):
+        return 0.0
+    flow = stream.fluid_flow * acid * species("H2SO4").molar_mass / stream.fluid.molar_mass
+    return choose(stream.temperature < stream.fluid.acid_dew_point(stream.pressure), flow, 0.0)
+
+
+def _unmeasured_fines(solution: Solution) -> Iterator[tuple[str, float, Array]]:
+    """For each feed whose size table ends above PM2.5: where, and what a finer tail would add.
+
+    That tail is assumed: its undersize is in proportion to size, as is usual for crushed matter.
+    """
+    for name, feed in solution.plan.parts.feeds.items():
+        stream = solution.streams[name]
+        for entry in feed.solids:
+            if (size := entry.psd.unmeasured_below()) > _FINE:
+                row = np.arange(len(stream.materials))[:, None] == stream.materials.index(
+                    entry.material
+                )
+                solids, edges = stream.solids * row, stream.grid.edges
+                below = edges[1:] <= size
+                if below.any():
+                    widths = np.diff(np.r_[0.0, edges[1:]]) * below
+                    tail = (solids * below).sum(axis=-1, keepdims=True) * widths / widths.sum()
+                    yield name, size, tail - solids * below
+
+
+def _check_prices(keys: tuple[str, ...], solution: Solution, notes: Notes) -> None:
+    for name in cost_estimate(solution).uncosted:
+        is_counted = keys[0] in ("capital", "annual", "per_tonne") or ".".join(keys).startswith(
+            f"units.{name}."
+        )
+        message = "it leaves out '{name}', which has no price; give a quote under `economics.units`"
+        notes.warn(is_counted, message, key="purchased", doubt=UNBELIEVABLE, name=name)
+
+
+def is_ductwork(unit: Unit | None) -> bool:
+    """Whether a limit on this unit is held against what the whole system's fans can draw."""
+    return unit is not None and is_type(unit, "hood", "damper", "duct")
+
+
+def _check_fan(name: str, solution: Solution, notes: Notes) -> None:
+    """A hood's or duct's velocity at a fixed flow that the fan cannot draw."""
+    if not is_ductwork(solution.units.get(name)):
+        return
+    network = solution.network
+    for short in shortfalls(solution):
+        source = network.source.get(short.stream, ("",))[0]
+        if source and name in network.upstream(source):
+            weak = short.driven & (short.pressure > UNBALANCED * solution.pressure_losses[source])
+            message = "the fan is {missing:.3g} short of moving the stated flow; use `flow: auto`"
+            notes.warn(
+                weak, message, key="flow", doubt=RISKY, missing=Quantity(short.pressure, "Pa")
+            )
