@@ -48,6 +48,7 @@ nav:
       - psd-files.md
       - command-line.md
       - results.md
+      - verdicts.md
       - ranges.md
       - costs.md
       - optimization.md

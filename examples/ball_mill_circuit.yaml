@@ -50,3 +50,4 @@ units:
 limits:
   streams.cyclones.overflow.d80: {max: 212 um}
   streams.cyclones.underflow.recovery: {max: 400 %}   # the circulating load
+# Conclusion: met. The overflow is fine enough, at a circulating load that the mill can take.

@@ -31,3 +31,4 @@ units:
     voltage: 32 kV
 limits:
   units.cleaner.conductors_grade.zircon: {max: 1 %}
+# Conclusion: met, on a model that no test has checked: the cleaner keeps zircon out of the rutile.

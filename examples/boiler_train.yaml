@@ -33,3 +33,4 @@ limits:
   streams.fan.out.emission: {max: 30 mg/Nm3}
   streams.fan.out.pm2_5_emission: {max: 25 mg/Nm3}
   streams.fan.out.solids_flow: {max: 12 t/yr}
+# Conclusion: met. All three permit limits hold over their whole ranges.

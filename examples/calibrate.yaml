@@ -36,3 +36,4 @@ calibrate:
     - name: Overload
       conditions: {feeds.exhaust.gas.flow: 7000 m3/h, feeds.exhaust.solids.concentration: 5.6 g/m3}
       measured: {streams.bank.clean.concentration: 686 mg/m3}
+# Conclusion: the tests fix the cut size to about 7 %, and show a finer dust than was assumed.

@@ -40,3 +40,4 @@ limits:
   streams.bags.dust.undersize.45um: {min: 88 %}
   streams.separator.coarse.recovery: {max: 250 %}     # the circulating load
   streams.fan.out.emission: {max: 20 mg/Nm3}
+# Conclusion: met. The cement is fine enough, and the stack is within its limit.

@@ -27,3 +27,4 @@ economics:
   units:
     bank: {material: stainless_steel}
     fan: {purchased: 21000 USD}         # a vendor's quote
+# Conclusion: met. Buy on quotes, since the costs are good only to a factor of about 2.

@@ -36,6 +36,7 @@ units:
     overflow_diameter: 90 mm
     apex_diameter: 54 mm
     free_vortex_height: 900 mm
-limits:   # met, but at risk until the cyclones are calibrated on a plant survey
+limits:
   streams.primary.overflow.d80: {max: 45 um}
   streams.secondary.underflow.solids_mass_fraction: {min: 65 %}
+# Conclusion: at risk until the cyclones are calibrated on a plant survey.

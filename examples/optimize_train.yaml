@@ -22,3 +22,4 @@ optimize:
     units.bank.diameter: {min: 0.2 m, max: 1.5 m}
     units.bank.count: {min: 1, max: 40}
     units.bank.geometry: {choices: [stairmand_he, swift_he, lapple]}
+# Conclusion: met. Fewer, larger cyclones still meet both limits, at a lower cost.

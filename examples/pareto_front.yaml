@@ -24,3 +24,4 @@ optimize:
   vary:
     units.esp.plate_area: {min: 800 m2, max: 8000 m2}
     units.esp.fields: {min: 2, max: 6}
+# Conclusion: met all along the front. Each halving of the emission costs over 100,000 USD a year.

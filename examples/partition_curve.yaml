@@ -30,3 +30,4 @@ calibrate:
         edges: [38, 53, 75, 106, 150, 212, 300, 425, 600]
         unit: um
         mass: [39.3, 12.7, 14.9, 15.7, 11.6, 5.1, 0.7, 0, 0, 0]
+# Conclusion: the classifier cuts at about 120 um, and a fifth of the feed bypasses it.

@@ -19,7 +19,7 @@ units:
   multiclone: {type: cyclone, inlet: boiler, geometry: stairmand_he, inlet_velocity: 15 m/s, count: 110}
   esp: {type: precipitator, inlet: multiclone.clean, plate_area: 2400 m2, fields: 5, plate_spacing: 0.3 m}
 permit: {reference_oxygen: 6 %, hours: 8000 h}
-limits:   # the first is met as designed, but at risk, and missed in a few hours of the record
+limits:
   streams.esp.clean.emission: {max: 12 mg/Nm3}
   streams.esp.clean.solids_flow: {max: 12 t/yr}
 sweep:
@@ -30,3 +30,4 @@ sweep:
     feeds.boiler.gas.temperature: TT-102
     feeds.boiler.solids.concentration: AT-103
   outputs: [streams.esp.clean.pressure_loss]
+# Conclusion: missed. The yearly amount is met, but the concentration is over its limit in a few hours.

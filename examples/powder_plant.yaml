@@ -24,3 +24,4 @@ units:
 limits:
   streams.guard.clean.concentration: {max: 0.001 mg/m3}
   units.guard.service_life: {min: 1000 h}
+# Conclusion: met. The HEPA filter holds the limit, and lasts long enough.

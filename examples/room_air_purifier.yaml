@@ -39,3 +39,4 @@ limits:
   streams.ioniser.clean.concentration: {max: 0.05 ug/m3}
   units.carbon.removal: {min: 80 %}
   units.lamp.log_reduction: {min: 1}
+# Conclusion: at risk. The carbon takes over 80 % of the toluene only if it is changed early.

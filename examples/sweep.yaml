@@ -20,3 +20,4 @@ sweep:
     units.bank.diameter: {min: 0.35 m, max: 0.65 m, points: 7}
     units.bank.count: [3, 4, 6]
   outputs: [units.bank.efficiency]
+# Conclusion: met by three of the cases. Seven more are at risk, and the rest will not do.

@@ -32,3 +32,4 @@ units:
     model: stairmand
 limits:
   units.bank.efficiency: {min: 80 %}
+# Conclusion: at risk. The book's method gives over 80 %, but its error reaches down to 70 %.

@@ -31,3 +31,4 @@ units:
     efficiency_above:
       - {size: 10 um, efficiency: 99 %}
       - {size: 5 um, efficiency: 90 %}
+# Conclusion: it meets both targets on paper, but so fast an inlet picks dust up again.

@@ -20,3 +20,4 @@ units:
     diameter: 0.25 m
     model: lapple
     pressure_constant: 4.7  # the authors' K; Shepherd and Lapple's own 16 gives 511 Pa
+# Conclusion: the cut size and pressure drop are the authors'.

@@ -26,3 +26,4 @@ units:
       outlet_depth: 0.15 m
       barrel_height: 0.45 m
       dust_diameter: 0.11 m
+# Conclusion: the cut size is the book's, but no plant cyclone should run so slowly.

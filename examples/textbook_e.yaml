@@ -19,3 +19,4 @@ units:
     inner_radius: 7.16 mm
     outer_radius: 22.25 mm
     length: 0.197 m
+# Conclusion: the critical diameter is the book's.

@@ -60,3 +60,4 @@ sweep:
   outputs:
     [streams.saw.volume_flow, streams.planer.volume_flow, streams.sander.volume_flow,
      streams.router.volume_flow]
+# Conclusion: met only with all gates open. With the saw and the planer shut, dust settles in the main.

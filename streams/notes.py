@@ -35,6 +35,13 @@ class Doubt:
     is_rating: bool = False
     """The range is what the equipment stands, so a case outside it harms the equipment."""
 
+    @classmethod
+    def at(
+        cls, factor: Array, far: float, affects: Affects = "all", is_rating: bool = False
+    ) -> "Doubt":
+        """That of a value which is `factor` times its bound, where `far` times is far outside."""
+        return cls(np.log(np.maximum(factor, 1.0)) / math.log(far), affects, is_rating)
+
 
 RISKY = Doubt(0.0, is_rating=True)
 """For a warning that puts the limits at risk, whatever their margin."""
@@ -114,7 +121,7 @@ class Range:
             return None
         excess = np.maximum(self.excess(), 0.0)
         factor = choose(self.value < self.low, 1 / np.maximum(1 - excess, 1e-300), 1 + excess)
-        return Doubt(np.log(factor) / math.log(self.far), self.affects, self.is_rating)
+        return Doubt.at(factor, self.far, self.affects, self.is_rating)
 
     def warning(self, kind: Kind = "range") -> Note | None:
         """The warning, if any case is outside the range by more than round-off."""

@@ -14,7 +14,6 @@ from dustflow.app.jobs import Job, problems_of
 from dustflow.app.yaml_text import (
     data_of,
     mapping_at,
-    read_typed,
     remove,
     rename_key,
     set_value,

@@ -113,7 +113,10 @@ class Permit(Model):
         0.209, ge=0.209, le=0.21, description="O2 in air, as the permit's formula has it."
     )
     hours: Hours | None = Field(
-        None, gt=0, le=8784 * 3600, description="Running time a year; else that of `economics`."
+        None,
+        gt=0,
+        le=8784 * 3600,
+        description="Running time a year; that of `economics` counts if longer.",
     )
     heat_input: Annotated[float, SI(HEAT_INPUT)] | None = Field(
         None, gt=0, description="Heat of the fuel fired, for limits in lb/MMBtu or ng/J."

@@ -9,7 +9,7 @@ import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from statistics import NormalDist
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -53,7 +53,8 @@ class DesignPoints:
         """Those of one solved case. At a confidence of 0.5 they hold only the filters' life."""
         checks, z = limit_checks(solution.sheet), NormalDist().inv_cdf(confidence)
         has_cost = any(check.output.section == "cost" for check in checks)
-        sources = error_sources(solution) if z and checks else []
+        resized = [name for name, run in solution.operations.items() if run.sizes]
+        sources = error_sources(solution, resized) if z and checks else []
         sources = [source for source in sources if has_cost or source.error.quantity != "cost"]
         slopes, lives, points = _slopes(solution, sources, z), worst_lives(solution), list[_Point]()
         for index, check in enumerate(checks):
@@ -70,11 +71,16 @@ class DesignPoints:
         return cls([sources[i] for i in used], points)
 
     def batch(
-        self, sheet: FlowsheetData, inputs: Mapping[str, Array], count: int, solved: Table | None
+        self,
+        sheet: FlowsheetData,
+        inputs: Mapping[str, Array],
+        count: int,
+        solved: Table | None = None,
+        cases: Any = slice(None),
     ) -> tuple[dict[str, Array], Life]:
         """The inputs and life of `count` cases at each point in turn.
 
-        `solved` holds the cases as they are, and says where their errors are wider. Without it,
+        `solved` holds the `cases` as they are, and says where their errors are wider. Without it,
         the batch starts with the cases as they are.
         """
         own = solved is None
@@ -84,7 +90,9 @@ class DesignPoints:
         for index, source in enumerate(self.sources):
             factors = [source.factors(point.scores[index], solved) for point in self.points]
             for path in source.paths:
-                blocks = [1.0] * own + [factor[path] for factor in factors]
+                blocks = [1.0] * own + [
+                    factor[path] if own else factor[path][cases] for factor in factors
+                ]
                 column = np.concatenate([np.broadcast_to(block, count) for block in blocks])
                 name = varied.get(paths.input_at(sheet, path).keys, path)
                 stacked[name] = stacked.get(name, source.given) * column

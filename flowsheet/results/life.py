@@ -76,7 +76,9 @@ def _worst_lives(solution: Solution) -> dict[tuple[str, int], WorstLife]:
         own = table_of(solution)[check.output.path][0]
         for side in check.sides if np.isfinite(own) else ():
             worse = np.where(table.failed, math.inf, side * (table[check.output.path] - own))
-            case = int(np.argmax(np.nan_to_num(worse, nan=0.0)))
+            # Of states that are as bad, the first names the fewest filters.
+            worse[np.isnan(worse)] = 0.0
+            case = int(np.argmax(worse >= (1 - _LEAST_EFFECT) * worse.max()))
             if worse[case] > _LEAST_EFFECT * abs(own):
                 found[check.key, side] = WorstLife(states[case], float(own + side * worse[case]))
     return found

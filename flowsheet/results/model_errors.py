@@ -1,6 +1,6 @@
 """Gather the errors that a flowsheet's units declare, as factors on its inputs."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
 
 from dustflow.results.costs import cost_estimate
@@ -11,6 +11,7 @@ from dustflow.streams.arrays import Array, anywhere
 from dustflow.units.contract import Unit
 from dustflow.units.model_error import ModelError
 from dustflow.units.operation import Operation
+from dustflow.units.result_factors import ResultFactors
 
 
 @dataclass(frozen=True)
@@ -72,16 +73,23 @@ def _applies(error: ModelError, operation: Operation) -> bool:
     return error.quantity != "pressure_drop" or anywhere(operation.pressure_drop > 0)
 
 
-def error_sources(solution: Solution) -> list[ErrorSource]:
+def error_sources(solution: Solution, resized: Collection[str] = ()) -> list[ErrorSource]:
     """The independent errors of a flowsheet that was solved once.
 
     A model is wrong about like units in the same way, so they share one draw: with a draw each,
     their errors would partly cancel, and a train would look surer than it is.
+
+    The `resized` units are sized anew in each case. Sizing would make up for an error in a
+    parameter, so theirs act on the results where they can.
     """
     groups: dict[tuple[str, ModelError, float, float], list[str]] = {}
     for name, errors in unit_errors(solution).items():
         unit = solution.operations[name].unit
         for error in errors:
+            if name in resized and error.quantity in ResultFactors.model_fields:
+                error = replace(error, parameter="")
+            elif name in resized and error.parameter in solution.operations[name].sizes:
+                continue
             owner = unit if error.parameter else unit.result_factors
             key = error.parameter or error.quantity
             # A factor that the user has set already corrects for the model's bias.

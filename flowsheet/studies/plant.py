@@ -42,6 +42,8 @@ class Plant:
     design: Result
     sizes: dict[str, Any]
     assumptions: list[Message]
+    resized: list[str]
+    """The units that are sized anew for each case."""
 
     def override_warnings(self, inputs: Collection[str]) -> list[Message]:
         """Warnings of the overrides (vendors' figures) that will not respond to these inputs."""
@@ -65,7 +67,7 @@ def prepare(
     `also` names inputs that the caller will set itself.
     """
     design = solve(sheet)
-    sizes, assumptions = design.sizes(), []
+    sizes, assumptions, resized = design.sizes(), [], []
     varied = {keys_of(sheet, path) for path in (*inputs, *also)}
     for name, operation in design.solution.operations.items():
         where = f"units.{name}"
@@ -76,6 +78,7 @@ def prepare(
             keys_of(sheet, f"{where}.{k}") in varied for k in _targets(operation, own)
         ):
             message = "is sized anew for each case"
+            resized.append(name)
             for key in own:
                 del sizes[f"{where}.{key}"]
         assumptions.append(Message(where, message, "assumption", "resize"))
@@ -91,7 +94,9 @@ def prepare(
         named = (keys_of(sheet, path) for path in (f"{entry.where}.{entry.key}", entry.key))
         if entry.kind != "default" or replaced.isdisjoint(named):
             assumptions.append(entry)
-    return Plant(_on_grid_for(with_inputs(fixed, inputs), inputs), design, sizes, assumptions)
+    return Plant(
+        _on_grid_for(with_inputs(fixed, inputs), inputs), design, sizes, assumptions, resized
+    )
 
 
 def _targets(operation: Operation, sizes: Mapping[str, Any]) -> set[str]:

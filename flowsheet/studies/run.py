@@ -163,12 +163,17 @@ class Runner(Workers):
         return runner
 
     def run(
-        self, plant: Plant, cases: Cases, outputs: tuple[str, ...], points: DesignPoints
+        self,
+        plant: Plant,
+        cases: Cases,
+        outputs: tuple[str, ...],
+        points: DesignPoints,
+        is_record: bool = False,
     ) -> Run:
         # The unit of a detail is known only from a solution.
         with np.errstate(all="ignore"):
             units = {p: output_at(plant.sheet, p).unit_in(plant.design.solution) for p in outputs}
-        task = Task(plant.sheet, units, points)
+        task = Task(plant.sheet, units, points, is_record)
         (store, notes), size = self._store(task, cases), CHUNK
         spans = [(first, min(first + size, cases.count)) for first in range(0, cases.count, size)]
         wanted = {index: span for index, span in enumerate(spans) if index not in store}

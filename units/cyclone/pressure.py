@@ -11,6 +11,8 @@ from math import pi
 from typing import Literal, TypeAlias
 
 from dustflow.streams.arrays import Array
+from dustflow.streams.display_units import Quantity
+from dustflow.streams.notes import Doubt
 from dustflow.units.cyclone import limit_loading, swirl
 from dustflow.units.cyclone.interface import Duty
 from dustflow.units.model_error import ModelError
@@ -222,17 +224,13 @@ def muschelknautz_scaled(duty: Duty, **friction: Array) -> Array:
     Lapple's (315), which are second-hand. Above 1 kg/kg it is too low, as it leaves out the
     acceleration of the dust.
     """
-    why = "the pressure drop is too low, as it leaves out the acceleration of the dust"
-    duty.notes.check_range(
-        "dust load for the pressure drop",
-        duty.feed.loading,
-        high=1,
-        unit=swirl.LOADING,
-        why=why,
-        far=10,
-        affects="pressure",
-        key="pressure_model",
+    message = (
+        "at a dust load of {load:.3g}, the pressure drop is too low: it leaves out the "
+        "acceleration of the dust, which makes a real one rise again"
     )
+    load = Quantity(duty.feed.loading, swirl.LOADING)
+    doubt = Doubt.at(load.value, far=10, affects="pressure")
+    duty.notes.warn(load.value > 1, message, key="pressure_model", doubt=doubt, load=load)
     return EULER_FACTOR * muschelknautz(duty, **friction)
 
 

@@ -18,7 +18,7 @@ from dustflow.streams.display_units import (
     TEMPERATURE,
     Quantity,
 )
-from dustflow.streams.notes import Notes
+from dustflow.streams.notes import Doubt, Notes
 from dustflow.streams.particles import ROOM_AIR_FREE_PATH
 from dustflow.streams.stream import Stream
 from dustflow.units import costing, hazards, symbols
@@ -247,9 +247,14 @@ class _DisposableFilter(FilterParameters):
         notes.check_range(
             "gas temperature", feed.temperature, -np.inf, rating, TEMPERATURE, why, rating=True
         )
-        why = "an air filter would clog quickly, so put a cleanable collector ahead of it"
-        load, most = feed.concentration, MAX_DUST_LOAD.value
-        notes.check_range("dust load", load, high=most, unit=CONCENTRATION, why=why, far=100)
+        message = (
+            "inlet concentration is {load}, above the {most} that air filters are meant for: it "
+            "will clog quickly; put a cleanable collector ahead of it"
+        )
+        load = Quantity(feed.concentration, CONCENTRATION)
+        heavy = load.value > MAX_DUST_LOAD.value * (1 + 1e-9)
+        doubt = Doubt.at(load.value / MAX_DUST_LOAD.value, far=100)
+        notes.warn(heavy, message, key="dust_load", doubt=doubt, load=load, most=MAX_DUST_LOAD)
         hazards.check_not_saturated(feed, notes)
         if self.curve is not None:
             self.curve.check_coverage(feed, notes)

@@ -10,7 +10,7 @@ from pydantic import Field
 from dustflow.streams.arrays import Array, choose, find_root, ratio
 from dustflow.streams.display_units import PERCENT, Quantity
 from dustflow.streams.fields import Fraction, Number, Pressure, PressureDifference, RotationSpeed
-from dustflow.streams.notes import RISKY, Notes
+from dustflow.streams.notes import Doubt, Notes
 from dustflow.streams.quantities import ABSOLUTE_PRESSURE
 from dustflow.streams.stream import Stream
 from dustflow.units.contract import Details, FlowBehaviour, Operation
@@ -155,7 +155,7 @@ class FluidMover(FlowTargetUnit):
             notes.check_range(
                 "stable flow", flow, scale * peak, unit=unit, why=why, affects="pressure"
             )
-        overspeed = replace(RISKY, affects="pressure")
+        overspeed = Doubt.at(scale / _OVERSPEED, far=1.5, affects="pressure")
         message = "runs at {ratio:.3g} of its curve's speed; check what its wheel and motor allow"
         notes.warn(
             scale > _OVERSPEED,

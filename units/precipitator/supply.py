@@ -122,7 +122,7 @@ def layer_resistivity(feed: Stream, notes: Notes) -> Array | None:
     values = {name: Quantity(number, RESISTIVITY) for name, number in numbers.items()}
     # Back corona is in the model, but re-entrainment of a conducting dust is not. Assumed: nothing
     # is believed a hundredfold below the range.
-    slips, doubt = resistivity < low * (1 - 1e-9), Doubt(np.log10(low / resistivity) / 2)
+    slips, doubt = resistivity < low * (1 - 1e-9), Doubt.at(low / resistivity, far=100)
     effect = "it slips off the plates, so raise `rapping_loss`"
     notes.warn(slips, message + effect, key="resistivity", doubt=doubt, **values)
     effect = "it clings to the plates and invites back corona"

@@ -25,7 +25,7 @@ from dustflow.streams.display_units import (
     DisplayUnit,
     Quantity,
 )
-from dustflow.streams.notes import Notes
+from dustflow.streams.notes import Doubt, Notes
 from dustflow.streams.quantities import ABSOLUTE_PRESSURE
 from dustflow.streams.stream import Stream
 from dustflow.units import costing, hazards, symbols
@@ -360,9 +360,16 @@ class Precipitator(PrecipitatorParameters):
         notes.check_range("gas pressure", feed.pressure, 0.5e5, 2.5e5, ABSOLUTE_PRESSURE, why)
         by_material = np.einsum("ijk,k->ij", feed.solids, 6 / feed.sizes)[..., None]
         surface = total(by_material / feed.particle_density) / feed.volume_flow
-        why = "fine, dense dust quenches the corona at the inlet, so the efficiency is too high"
-        charge = physics.space_charge(surface, point.gap)
-        notes.check_range("space charge", charge, high=3, why=why, far=4)
+        message = (
+            "the dust is so fine and dense ({surface:.3g} of surface in the gas) that its charge "
+            "quenches the corona at the inlet; this is not modelled, so the efficiency is too high"
+        )
+        quenching = physics.space_charge(surface, point.gap) / 3
+        shown, doubt = (
+            Quantity(surface, DisplayUnit("1/m", "m2/m3", "ft2/ft3")),
+            Doubt.at(quenching, far=10),
+        )
+        notes.warn(quenching > 1, message, key="space_charge", doubt=doubt, surface=shown)
         if self.model == "two_stage":
             field, why = self._collecting_field(point), "the plates arc (an assumed limit)"
             notes.assume_default("plate_voltage", field * self._setting("plate_spacing"))

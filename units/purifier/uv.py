@@ -193,8 +193,9 @@ class UvStage(Unit):
         )
         doubtful = (mean < 0.999e-4) & (total(viable) > 0)
         logs = -np.log10(mean)
-        # Assumed: no claim beyond 6 logs is believed.
-        notes.warn(doubtful, message, key="log_reduction", doubt=Doubt((logs - 4) / 2), logs=logs)
+        notes.warn(
+            doubtful, message, key="log_reduction", doubt=Doubt.at(logs / 4, far=1.5), logs=logs
+        )
         before, after = (feed.materials.by_name[n].density for n in (self.material, self.becomes))
         message = "'{name}' has another density, so inactivation changes how the particles move"
         notes.warn(abs(after - before) > 1e-9 * before, message, key="becomes", name=self.becomes)

@@ -316,7 +316,7 @@ class Scrubber(Unit):
             message,
             key="evaporation",
             fraction=Quantity(lost, PERCENT),
-            doubt=Doubt(2 * lost - 1),
+            doubt=Doubt.at(lost / 0.5, far=2),
         )
 
     @staticmethod

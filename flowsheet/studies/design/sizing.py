@@ -13,9 +13,10 @@ from dustflow.studies.design.duty import Duty
 from dustflow.studies.design.trains import Stages, layout, train_of
 from dustflow.studies.optimize import feasibility
 from dustflow.studies.optimize.problem import Constraint, Objective, OptimizationProblem, Trials
-from dustflow.studies.optimize.search import SearchOptions, search
+from dustflow.studies.optimize.search import SearchOptions, resumed, search
 from dustflow.studies.optimize.settling import Settled, settle
 
+_POLISH = SearchOptions(sample=0, population=0, neighbours=False)
 _SHORT_SEARCH = SearchOptions(sample=64, population=0, neighbours=False)
 _FULL_SEARCH = SearchOptions(sample=128, population=8, generations=30, patience=3)
 _OBJECTIVE = Objective()
@@ -103,8 +104,8 @@ class Sizing:
 
     def finish(self) -> Settled:
         """The sized train, after the corrections."""
-        retry = partial(search, self.problem, _OBJECTIVE, _SHORT_SEARCH, self.rng)
-        return settle(self.problem, _OBJECTIVE, self.best, self._rounded, retry)
+        resume = partial(resumed, self.problem, _OBJECTIVE, self.rng, _POLISH, _SHORT_SEARCH)
+        return settle(self.problem, _OBJECTIVE, self.best, self._rounded, resume)
 
     def outside(self, result: Result, system: str = "si") -> str:
         """The first valid range or price range that a new unit is outside, in words."""

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -81,18 +81,11 @@ class Objective:
         return violation, 0.0 if violation else float(trial.objectives[0, self.index])
 
 
-class _Solved(NamedTuple):
-    """What is kept of each point, so that all can be ranked anew. The last axis is over points."""
+class _Estimate(NamedTuple):
+    """How the ends of the limits' ranges are estimated, for one combination of named choices."""
 
-    points: Array
-    objectives: Array
-    outside: Array
-    """The violation of all but the limits."""
-    values: Array
-    excess: Array
-    """Of the limits' own values."""
-    ends: Array
-    """Of their ranges, as the design points estimate them."""
+    points: DesignPoints = DesignPoints()
+    correction: Correction = Correction()
 
 
 class OptimizationProblem:
@@ -115,7 +108,6 @@ class OptimizationProblem:
         """
         self.ranges_of = ranges_of
         self.confidence, self.checks = confidence, limit_checks(sheet)
-        self.correction = Correction()
         self.variables, self.objectives = tuple(variables), objectives
         self.valid_ranges, self.weights = valid_ranges, weights or {}
         # A batch reads a flow on the basis that the flowsheet has, which the bounds may change.
@@ -131,8 +123,7 @@ class OptimizationProblem:
         """The error of the first point that could not be solved."""
         self.on_progress: Callable[[int], None] | None = None
         self._tried: list[Trials] = []
-        self._solved: list[_Solved] = []
-        self._design_points: dict[tuple[int, ...], DesignPoints] = {}
+        self._estimates: dict[tuple[int, ...], _Estimate] = {}
         self._variants: dict[tuple[int, ...], FlowsheetData | None] = {}
         self._named = [i for i, variable in enumerate(variables) if not variable.ordered]
 
@@ -170,95 +161,84 @@ class OptimizationProblem:
         kinds = sorted(set(map(tuple, levels.tolist())))
         return {kind: np.flatnonzero((levels == kind).all(axis=1)) for kind in kinds}
 
-    def _design_points_of(
-        self, levels: tuple[int, ...], sheet: FlowsheetData, inputs: Mapping[str, Array]
-    ) -> DesignPoints:
-        """A variant's, found at the point of its first batch that is nearest to the limits."""
-        if self.checks and levels not in self._design_points:
-            table = evaluate(sheet, inputs, (), margins=True)
-            outside = np.any(np.array(list(table.range_excess.values())) > 0, axis=0)
-            distance = abs(np.arcsinh(np.max(list(table.limit_excess.values()), axis=0))) + outside
-            for case in np.argsort(distance)[:1] if not table.failed.all() else ():
-                wholes = {v.path for v in self.variables if v.whole}
-                values = {
-                    p: round(x[case]) if p in wholes else float(x[case]) for p, x in inputs.items()
-                }
-                with suppress(DustflowError):  # corrections then do it all
-                    anchor = solve_one(with_case(sheet, values))
-                    self._design_points[levels] = DesignPoints.at(anchor, self.confidence)
-        return self._design_points.get(levels, DesignPoints())
+    def _inputs(self, points: Array) -> dict[str, Array]:
+        return {v.path: v.values(points[:, i]) for i, v in enumerate(self.variables) if v.ordered}
+
+    def _estimate_at(self, sheet: FlowsheetData, point: Array) -> _Estimate:
+        values = {
+            v.path: v.value(x) for v, x in zip(self.variables, point, strict=True) if v.ordered
+        }
+        with suppress(DustflowError):  # a correction then does it all
+            return _Estimate(DesignPoints.at(solve_one(with_case(sheet, values)), self.confidence))
+        return _Estimate()
+
+    def _first_estimate(self, sheet: FlowsheetData, points: Array) -> _Estimate:
+        """That of the point which is nearest to the limits, if possible inside the valid ranges."""
+        table = evaluate(sheet, self._inputs(points), (), margins=True)
+        outside = np.any(np.array(list(table.range_excess.values())) > 0, axis=0)
+        distance = abs(np.arcsinh(np.max(list(table.limit_excess.values()), axis=0))) + outside
+        return self._estimate_at(sheet, points[np.argsort(distance)[0]])
+
+    def _solve(
+        self, sheet: FlowsheetData, points: Array, adverse: DesignPoints
+    ) -> tuple[Table, Array, Array]:
+        """A batch that starts with these points; and their limits' values and estimated ends."""
+        inputs, limited = self._inputs(points), [check.output.path for check in self.checks]
+        count = len(points) if inputs else 1
+        stacked, life = adverse.batch(sheet, inputs, count)
+        outputs = (*self.objectives, *limited)
+        table = evaluate(
+            sheet, stacked, outputs, margins=True, check_keys=not adverse.points, life=life
+        )
+        blocks = np.reshape(
+            [table[path] for path in limited], (len(limited), len(table.failed) // count, count)
+        )
+        return table, blocks[:, 0], adverse.ends(blocks[:, 0], blocks[:, 1:])
 
     def evaluate(self, points: Array) -> Trials:
         """Solve the points as one batch, or one for each combination of named choices."""
-        count, limited = len(points), [check.output.path for check in self.checks]
-        objectives = np.full((len(self.objectives), count), np.nan)
-        values, excess, *_ = numbers = np.full((4, len(limited), count), np.nan)
-        margins: dict[Constraint, Array] = {}
+        objectives = np.full((len(points), len(self.objectives)), np.nan)
+        excess: dict[Constraint, Array] = {}
         for levels, rows in self._groups(points).items():
             if (sheet := self._variant(levels)) is None:
                 continue
-            inputs = {
-                variable.path: variable.values(points[rows, i])
-                for i, variable in enumerate(self.variables)
-                if variable.ordered
-            }
-            adverse, own = self._design_points_of(levels, sheet, inputs), len(rows) if inputs else 1
-            stacked, life = adverse.batch(sheet, inputs, own, None)
-            outputs = (*self.objectives, *limited)
-            table = evaluate(
-                sheet, stacked, outputs, margins=True, check_keys=not adverse.points, life=life
-            )
-            self.units = table.units
+            if self.checks and levels not in self._estimates:
+                self._estimates[levels] = self._first_estimate(sheet, points[rows])
+            adverse, correction = self._estimates.get(levels, _Estimate())
+            table, values, ends = self._solve(sheet, points[rows], adverse)
+            self.units, count = table.units, values.shape[1]
             self.error = self.error or next(
-                (e for case, e in table.errors.items() if case < own), ""
+                (e for case, e in table.errors.items() if case < count), ""
             )
-            objectives[:, rows] = [
-                sign * table[path][:own] for path, sign in self.objectives.items()
-            ]
-            if limited:
-                blocks = np.array([table[path].reshape(-1, own) for path in limited])
-                values[:, rows], numbers[2:, :, rows] = (
-                    blocks[:, 0],
-                    adverse.ends(blocks[:, 0], blocks[:, 1:]),
-                )
-                excess[:, rows] = [column[:own] for column in table.limit_excess.values()]
-            for constraint, margin in self._margins(sheet, table):
-                margins.setdefault(constraint, np.full(count, -np.inf))[rows] = margin[:own]
-        outside = np.where(
-            np.isfinite(objectives).all(axis=0), self._violation(margins, count), FAILED
-        )
-        self._solved.append(_Solved(points.T, objectives, outside, values, excess, numbers[2:]))
-        trials = self._ranked(self._solved[-1])
-        self._tried.append(trials := replace(trials, excess={**trials.excess, **margins}))
-        self.evaluations += count
-        self.first_batch = self.first_batch or count
+            for column, (path, sign) in enumerate(self.objectives.items()):
+                objectives[rows, column] = sign * table[path][:count]
+            own = np.reshape([x[:count] for x in table.limit_excess.values()], values.shape)
+            worst = worst_excess(self.checks, table.units, own, correction.apply(values, ends))
+            limits = {("limit", check.key): x for check, x in zip(self.checks, worst, strict=True)}
+            for constraint, margin in (*limits.items(), *self._margins(sheet, table)):
+                excess.setdefault(constraint, np.full(len(points), -np.inf))[rows] = margin[:count]
+        trials = Trials(points, objectives, self._violation(objectives, excess), excess)
+        self._tried.append(trials)
+        self.evaluations += len(points)
+        self.first_batch = self.first_batch or len(points)
         if self.on_progress:
             self.on_progress(self.evaluations)
         return trials
 
-    def _ranked(self, solved: _Solved) -> Trials:
-        excess = solved.excess
-        if self.units:  # which are known once any point has been solved
-            ends = self.correction.apply(solved.values, solved.ends)
-            excess = worst_excess(self.checks, self.units, excess, ends)
-        margins = {("limit", c.key): row for c, row in zip(self.checks, excess, strict=True)}
-        violation = np.minimum(
-            solved.outside + self._violation(margins, len(solved.outside)), FAILED
-        )
-        return Trials(solved.points.T, solved.objectives.T, violation, margins)
+    def calibrate(self, point: Array, assessment: Assessment, aim: float, keep: Array) -> None:
+        """Estimate the ranges from this point and its samples, and `aim` of their reach beyond.
 
-    def correction_at(self, point: Array, assessment: Assessment) -> Correction:
-        """What would bring the estimates at a point to the ends of its sampled ranges."""
-        self.evaluate(point[None])
-        return Correction.of(self._solved[-1].values, self._solved[-1].ends, assessment.ends())
-
-    def correct(self, correction: Correction) -> None:
-        """Rank every point anew, with this correction to the ends of its ranges."""
-        self.correction = correction
-        self._solved = [
-            _Solved(*(np.concatenate(x, axis=-1) for x in zip(*self._solved, strict=True)))
-        ]
-        self._tried = [self._ranked(self._solved[0])]
+        What was tried so far is then out of date, so only the points to `keep` are tried again.
+        """
+        (levels,) = self._groups(point[None])
+        sheet = self._variant(levels)
+        assert sheet is not None
+        adverse = self._estimate_at(sheet, point).points
+        _, values, ends = self._solve(sheet, point[None], adverse)
+        stretch, shift = Correction.of(values, ends, assessment.ends())
+        self._estimates[levels] = _Estimate(adverse, Correction(stretch + aim, shift * (1 + aim)))
+        self._tried, self.first_batch = [], 0
+        self.evaluate(keep)
 
     def _margins(self, sheet: FlowsheetData, table: Table) -> Iterator[tuple[Constraint, Array]]:
         def counts(kind: str, place: str) -> bool:
@@ -285,8 +265,9 @@ class OptimizationProblem:
         kind, name = constraint
         return self.weights.get(name, 1.0) if kind == "limit" else _RANGE_WEIGHTS[kind]
 
-    def _violation(self, excess: Mapping[Constraint, Array], count: int) -> Array:
-        margins = np.array(list(excess.values())).reshape(len(excess), count)
+    def _violation(self, objectives: Array, excess: Mapping[Constraint, Array]) -> Array:
+        margins = np.array(list(excess.values())).reshape(len(excess), len(objectives))
         # The asinh makes a miss by a factor of 1e6 count as its logarithm.
         misses = np.where(margins > ROUND_OFF, np.arcsinh(np.minimum(margins, 1e300)), 0.0)
-        return np.array([self.weight(key) for key in excess]) @ misses
+        violation = np.array([self.weight(key) for key in excess]) @ misses
+        return np.where(np.isfinite(objectives).all(axis=1), violation, FAILED)

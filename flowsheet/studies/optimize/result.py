@@ -9,7 +9,7 @@ from dustflow.presentation.table import DisplayTable
 from dustflow.results.result import Result, S
 from dustflow.results.verdicts import VerdictName, worst
 from dustflow.studies.optimize.feasibility import Miss
-from dustflow.studies.optimize.problem import OptimizationProblem
+from dustflow.studies.optimize.problem import OptimizationProblem, Trials
 from dustflow.studies.result import StudyResult, json_of
 from dustflow.studies.tables import Series, axis_label, series_table
 
@@ -78,6 +78,7 @@ class OptimizeResult(Point[S], StudyResult[S]):
     front: list[Point[S]]
     evaluations: int
     _problem: OptimizationProblem
+    _tried: Trials
 
     @property
     def objective(self) -> float | None:
@@ -157,7 +158,7 @@ class OptimizeResult(Point[S], StudyResult[S]):
             label, marks = axis_label(path, unit, formatter), best.converted(formatter).tolist()
             return plots.PlotAxis(label, formatter.convert(values, unit), marks)
 
-        tried, signs = self._problem.tried(), self._problem.objectives
+        tried, signs = self._tried, self._problem.objectives
         feasible = tried.take(tried.violation == 0)
         axes = [axis(p, signs[p] * x) for p, x in zip(signs, feasible.objectives.T, strict=True)]
         if self.front:

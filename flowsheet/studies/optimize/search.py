@@ -36,6 +36,11 @@ class SearchOptions:
     """Whether to try the other choices and counts beside the best point, each with a polish."""
 
 
+def is_enumerated(problem: OptimizationProblem) -> bool:
+    """Whether a search tries every combination."""
+    return math.prod(variable.levels for variable in problem.variables) <= _MAX_ENUMERATED
+
+
 def search(
     problem: OptimizationProblem,
     objective: Objective,
@@ -44,7 +49,7 @@ def search(
 ) -> Trials:
     """The best point found. It builds on the points that have already been tried."""
     variables = problem.variables
-    if math.prod(variable.levels for variable in variables) <= _MAX_ENUMERATED:
+    if is_enumerated(problem):
         if not problem.evaluations:
             axes = [v.position(np.arange(int(v.levels))) for v in variables]
             problem.evaluate(np.array(list(itertools.product(*axes))))
@@ -61,11 +66,25 @@ def search(
     return objective.best(problem.tried())
 
 
+def resumed(
+    problem: OptimizationProblem,
+    objective: Objective,
+    rng: np.random.Generator,
+    *steps: SearchOptions,
+) -> Trials:
+    """Search on with each of these options in turn, until the best point is feasible."""
+    for options in steps:
+        if not objective.violation(best := search(problem, objective, options, rng))[0]:
+            break
+    return best
+
+
 def _stretched(points: Array) -> Array:
     return np.clip(points * (1 + 2 * _BOUND_OVERSHOOT) - _BOUND_OVERSHOOT, 0.0, 1.0)
 
 
-def _gained(before: tuple[float, float], after: tuple[float, float], share: float) -> bool:
+def gained(before: tuple[float, float], after: tuple[float, float], share: float) -> bool:
+    """Whether one merit is better than another by this share, in violation or else objective."""
     if before[0]:
         return after[0] < before[0] * (1 - share)
     return not after[0] and after[1] < before[1] - share * abs(before[1])
@@ -91,7 +110,7 @@ def _evolve(
         nonlocal mark, stale
         trials = problem.evaluate(np.clip(population.T, 0.0, 1.0))
         merit = objective.merit(objective.best(trials))
-        mark, stale = (merit, 0) if _gained(mark, merit, 1e-3) else (mark, stale + 1)
+        mark, stale = (merit, 0) if gained(mark, merit, 1e-3) else (mark, stale + 1)
         return objective.rank(trials)
 
     def stalled(intermediate_result: Any) -> bool:
@@ -130,14 +149,14 @@ def _descend(problem: OptimizationProblem, objective: Objective) -> None:
         start[axis] = discrete[axis].position(level)
         key = tuple(int(v.level(start[i])) for i, v in discrete.items())
         if key not in found:
-            before = problem.evaluations
+            before = len(problem.tried().points)
             polish(problem, objective, start, iterations=15)
             found[key] = objective.best(problem.tried().take(slice(before, None)))
         return found[key]
 
     def better(new: Trials, old: Trials) -> bool:
         before = objective.merit(old)
-        return _gained(before, objective.merit(new), 1e-3 if before[0] else 1e-7)
+        return gained(before, objective.merit(new), 1e-3 if before[0] else 1e-7)
 
     def walk(here: Trials) -> None:
         """Step along each count, in longer strides while that helps."""

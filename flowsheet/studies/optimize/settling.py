@@ -18,15 +18,17 @@ from dustflow.streams.display_units import PERCENT, Quantity
 from dustflow.streams.messages import Message
 from dustflow.streams.notes import default_note
 from dustflow.studies.optimize.problem import Objective, OptimizationProblem, Trials
-from dustflow.studies.optimize.search import SearchOptions, search
+from dustflow.studies.optimize.search import gained, is_enumerated
 
 NEAR_MISS = 0.4
 """A violation beyond which neither a full search nor a correction makes a point pass."""
-_MAX_CORRECTIONS, _FREE_CORRECTIONS = 7, 3
+_MAX_CORRECTIONS = 8
 # In parts of the way from a value to the end of its range: a limit that binds is aimed at from just
 # inside, which leaves room for rounding the sizes, and is then near enough.
-_AIM, _NEAR_ENOUGH = 0.003, 0.008
-_POLISH = SearchOptions(sample=0, population=0, neighbours=False)
+_AIM, _NEAR_ENOUGH, _BINDS = 0.003, 0.008, 0.03
+# Of the points tried, so many of the best and so many from all over go on to the next round.
+_KEPT = 64
+_LEAST_GAIN = 2e-4
 
 
 class Settled(NamedTuple):
@@ -40,53 +42,66 @@ class Settled(NamedTuple):
     def passes(self) -> bool:
         return all(self.assessment.judge(key).verdict == "met" for key in self.assessment.checks)
 
+    def excess(self) -> tuple[Array, Array]:
+        """For each limit: the excess of its range's ends, and how much of that the range adds."""
+        table, checks = self.assessment.table, list(self.assessment.checks.values())
+        own = np.array(list(table.limit_excess.values()))
+        sampled = worst_excess(checks, table.units, own, self.assessment.ends())
+        return sampled, sampled - own
+
+    def binding(self) -> list[str]:
+        """The limits whose ranges end at their bounds, as nearly as samples can tell."""
+        pairs = zip(self.assessment.checks, *self.excess(), strict=True)
+        return [key for key, excess, reach in pairs if excess > -_BINDS * reach]
+
 
 def settle(
     problem: OptimizationProblem,
     objective: Objective,
     best: Trials,
     build: Callable[[Array], Result],
-    retry: Callable[[], Trials],
+    resume: Callable[[], Trials],
 ) -> Settled:
     """The best point that passes, or else the last that was tried.
 
-    `build` solves the flowsheet at a point. `retry` searches further if a polish ends infeasible.
+    `build` solves the flowsheet at a point, and `resume` searches on from the points tried.
     """
-    passing: list[Settled] = []
+    passing: Settled | None = None
     for count in range(_MAX_CORRECTIONS):
         point, result = best.points[0], build(best.points[0])
         found = Settled(best, result, Assessment(result.solution, problem.confidence))
-        passing += [found] * found.passes
-        is_hopeless = best.violation[0] > NEAR_MISS
-        if not problem.checks or is_hopeless or (found.passes and not _has_room(problem, found)):
+        passing = found if found.passes else passing
+        if not problem.checks or best.violation[0] > NEAR_MISS or _is_settled(problem, found):
             break
-        correction = problem.correction_at(point, found.assessment)
-        correction = correction._replace(
-            stretch=correction.stretch + _AIM, shift=correction.shift * (1 + _AIM)
+        # Where corrections only creep up on a limit, or take turns between two counts, aim further.
+        aim = _AIM * 3 ** max(count - 3, 0)
+        problem.calibrate(point, found.assessment, aim, _worth_keeping(problem, objective))
+        best = resume()
+        is_no_gain = passing and not gained(
+            objective.merit(passing.trial), objective.merit(best), _LEAST_GAIN
         )
-        # Between two counts or choices, the correction of each may favour the other for ever.
-        is_free = count < _FREE_CORRECTIONS
-        problem.correct(correction if is_free else correction.worst_with(problem.correction))
-        best = search(problem, objective, _POLISH, np.random.default_rng(0))
-        if objective.violation(best)[0] and not passing:
-            best = retry()
-        if np.array_equal(best.points[0], point):
+        if is_no_gain or np.array_equal(best.points[0], point):
             break
-    return min(passing, key=lambda s: s.trial.objectives[0, objective.index], default=found)
+    return passing or found
 
 
-def _has_room(problem: OptimizationProblem, found: Settled) -> bool:
-    """Whether a limit that held the search back is met with more to spare than was aimed at."""
-    table, aimed = found.assessment.table, problem.evaluate(found.trial.points).excess
-    own = np.array(list(table.limit_excess.values()))
-    sampled = worst_excess(problem.checks, table.units, own, found.assessment.ends())
+def _worth_keeping(problem: OptimizationProblem, objective: Objective) -> Array:
+    tried = problem.tried()
+    if is_enumerated(problem):
+        return np.unique(tried.points, axis=0)
+    spread = np.arange(0, len(tried.points), max(len(tried.points) // _KEPT, 1))
+    return tried.points[np.r_[spread, np.argsort(objective.rank(tried))[:_KEPT]]]
+
+
+def _is_settled(problem: OptimizationProblem, found: Settled) -> bool:
+    """Whether the samples bear out the estimates of the limits that held the search back."""
+    aimed, (sampled, reach) = problem.evaluate(found.trial.points).excess, found.excess()
     estimated = np.array([aimed["limit", check.key] for check in problem.checks])
-    reach = sampled - own
-    # With counts and choices, the next point down may lie well short of the bound.
-    near = np.where(all(v.continuous for v in problem.variables), _NEAR_ENOUGH, 1.0) * reach
-    return bool(
-        np.any((estimated > -near) & (estimated - sampled > _NEAR_ENOUGH * reach) & (reach > 0))
-    )
+    # With counts and choices, the next point may lie beyond a limit that this one is well inside.
+    near = reach * (_NEAR_ENOUGH if all(v.continuous for v in problem.variables) else 1.0)
+    is_near = ~((estimated > -near) & (abs(estimated - sampled) > _NEAR_ENOUGH * reach))
+    is_infeasible = found.trial.violation[0] > 0 and np.any(sampled > _NEAR_ENOUGH * reach)
+    return bool(is_near.all() and (found.passes or is_infeasible))
 
 
 def confidence_note(section: OptimizeSection | DesignSection, where: str) -> Iterator[Message]:

@@ -23,14 +23,15 @@ from dustflow.studies.optimize import feasibility
 from dustflow.studies.optimize.front import pareto_front
 from dustflow.studies.optimize.problem import FAILED, Objective, OptimizationProblem, Trials
 from dustflow.studies.optimize.result import OptimizeResult, Point
-from dustflow.studies.optimize.search import SearchOptions, search
+from dustflow.studies.optimize.search import SearchOptions, resumed, search
 from dustflow.studies.optimize.settling import Settled, confidence_note, settle
 from dustflow.studies.optimize.variables import Variable, read_variable
 from dustflow.studies.options import Progress, reporting, section_with
 from dustflow.studies.overrides import warn_overrides
+from dustflow.studies.plant import distinct
 
 _DIGITS = 6
-_RETRY = SearchOptions(sample=0, population=8, patience=5)
+_RESUMING = SearchOptions(sample=0, population=0), SearchOptions(sample=0, population=8, patience=5)
 _DISPLACES = dict.fromkeys(("minimize", "maximize"), ("minimize", "maximize", "points"))
 _OVERRIDE_EFFECT = ", so the optimiser got that figure free, whatever the size"
 
@@ -52,6 +53,7 @@ def optimize(
     if found[0][1].violation[0] >= FAILED:
         cause = problem.error or f"{' or '.join(signs)} is undefined"
         raise sheet.source.error(f"no point within the bounds can be solved: {cause}", "optimize")
+    tried = problem.tried()
     settled = [_point(problem, objective, best, rng, formatter) for objective, best in found]
     points = _undominated([point for point, _ in settled if point.feasible], signs)
     first, best = (points[0] if points else settled[0][0]), settled[0][1]
@@ -66,12 +68,15 @@ def optimize(
         **vars(first),
         title=f"{'Pareto front' if len(signs) == 2 else 'Optimum'}: {aims}",
         front=points if len(signs) == 2 and first.feasible else [],
-        binding=feasibility.binding(problem, best) if single else [],
+        binding=list(distinct(best.binding(), feasibility.binding(problem, best.trial)))
+        if single
+        else [],
         evaluations=problem.evaluations,
         warnings=warnings,
         assumptions=list(confidence_note(section, "optimize")) if problem.checks else [],
         files=input_files(problem.sheet),
         _problem=problem,
+        _tried=tried,
     )
 
 
@@ -107,8 +112,9 @@ def _point(
     best: Trials,
     rng: np.random.Generator,
     formatter: Formatter,
-) -> tuple[Point, Trials]:
+) -> tuple[Point, Settled]:
     values: dict[bytes, dict[str, Any]] = {}
+    best = problem.evaluate(best.points)  # settling another point may have changed the estimates
 
     def build(point: Array) -> Result:
         # The ends of a front have no room under their ceilings, so rounding respects only limits.
@@ -119,16 +125,14 @@ def _point(
         )
 
     def settled(aim: Objective) -> Settled:
-        return settle(problem, aim, best, build, partial(search, problem, aim, _RETRY, rng))
+        return settle(problem, aim, best, build, partial(resumed, problem, aim, rng, *_RESUMING))
 
     if not (found := settled(objective)).passes and objective.ceiling is not None:
         # Under its ceiling there is no room for the correction, so the other objective gives way.
         found = settled(Objective(1 - objective.index, float(best.objectives[0, objective.index])))
     objectives = {path: found.result[path] for path in problem.objectives}
     missed = feasibility.misses(found.assessment, problem.valid_ranges, formatter)
-    return Point(
-        values[found.trial.points[0].tobytes()], objectives, found.result, missed
-    ), found.trial
+    return Point(values[found.trial.points[0].tobytes()], objectives, found.result, missed), found
 
 
 def _undominated(points: list[Point], signs: Mapping[str, float]) -> list[Point]:

@@ -150,6 +150,10 @@ class RecordAverages:
             str(self.period), len(self.means), int(self._misses(self.means).sum()), *ends
         )
 
+    @property
+    def _hidden(self) -> str:
+        return f"rows last longer than its {self.period} average, and may hide a miss"
+
     def judge(self) -> Judgement:
         """The worst of the averages' verdicts. A model errs the same way in all their rows."""
         if not len(self.means):
@@ -159,9 +163,7 @@ class RecordAverages:
             excess = self.check.excess_of_ends(self.lows, self.highs, self.unit)
         at = int(np.argmax(excess))
         worst = judge_value(self.check, self.means[at], self.lows[at], self.highs[at], self.unit)
-        hidden = because(
-            "at_risk", f"rows last longer than its {self.period} average, and may hide a miss"
-        )
+        hidden = because("at_risk", self._hidden)
         return worst_of(
             [qualified(worst, f"its worst {self.period} average"), *[hidden] * int(self.is_coarse)]
         )
@@ -178,6 +180,8 @@ class RecordAverages:
         if self.is_short:
             text = f"the record is too short for a {self.period} average, so its own mean is judged"
             yield Message(where, text, key="average")
+        if self.is_coarse:
+            yield Message(where, self._hidden, key="average")
         if self.sparse:
             text = "{count:,} of its {period} averages have data for under {share:g} of the time"
             values = {"period": str(self.period), "share": Quantity(MIN_COVERAGE, PERCENT)}

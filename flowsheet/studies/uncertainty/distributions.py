@@ -12,12 +12,12 @@ from dustflow.model.flowsheet import FlowsheetData
 from dustflow.model.study_sections import Distribution, UncertaintySection
 from dustflow.results.doubts import widening
 from dustflow.results.model_errors import error_sources
-from dustflow.results.result import Result
 from dustflow.streams.arrays import Array
 from dustflow.streams.errors import InputError, Location, Problem, error_location
 from dustflow.streams.fields import input_error
 from dustflow.streams.messages import Message
 from dustflow.studies import reading
+from dustflow.studies.plant import Plant
 
 
 @dataclass(frozen=True)
@@ -116,15 +116,15 @@ def _shape(
 
 
 def model_errors(
-    design: Result, varied: Collection[str], has_cost: bool
+    plant: Plant, varied: Collection[str], has_cost: bool
 ) -> tuple[list[Factor], list[Message]]:
     """A log-normal factor for each error that the units declare, and what that assumes.
 
     The user's own distribution on an input takes the place of the error that the input carries.
     """
-    factors, notes, sheet = [], [], design.flowsheet
+    factors, notes, design, sheet = [], [], plant.design, plant.design.flowsheet
     taken = {reading.keys_of(sheet, path) for path in varied}
-    for source in error_sources(design.solution):
+    for source in error_sources(design.solution, plant.resized):
         kept = [
             (u, p)
             for u, p in zip(source.units, source.paths, strict=True)

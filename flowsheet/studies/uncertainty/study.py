@@ -11,7 +11,7 @@ from dustflow.model.flowsheet import FlowsheetData
 from dustflow.model.study_sections import UncertaintySection
 from dustflow.results.limit_checks import ROUND_OFF
 from dustflow.results.outputs import output_at, product_flows
-from dustflow.results.result import Result, solve
+from dustflow.results.result import Result
 from dustflow.results.verdicts import AT_RISK, Judgement, judge_samples, qualified, worst_of
 from dustflow.solver.plan import plan_of
 from dustflow.streams.arrays import Array, Mask
@@ -92,14 +92,15 @@ def uncertainty(sheet: FlowsheetData, **options: Any) -> UncertaintyResult:
     limited = limit_paths(sheet)
     outputs = distinct(limited, section.outputs) or distinct(product_flows(plan_of(sheet).network))
     has_cost = any(output_at(sheet, path).section == "cost" for path in outputs)
-    errors, notes = (
-        model_errors(solve(sheet), section.vary, has_cost) if section.model_error else ([], [])
+    size = 1 << (section.samples - 1).bit_length()
+    plant = prepare(
+        sheet, Samples(factors, size, section.seed, section.sobol).inputs, section.resize
     )
+    errors, notes = model_errors(plant, section.vary, has_cost) if section.model_error else ([], [])
     if not (factors or errors):
         raise sheet.source.error("no unit has a model error", "uncertainty", "model_error")
-    size = 1 << (section.samples - 1).bit_length()
     samples = Samples([*factors, *errors], size, section.seed, section.sobol)
-    plant = prepare(sheet, samples.inputs, section.resize)
+    plant = prepare(sheet, samples.inputs, section.resize) if errors else plant
     # The samples hold the models' errors, so the design points need only the filters' life.
     run = runner.run(plant, samples, outputs, typical_points(plant, {}, 0.5))
 

@@ -187,3 +187,13 @@ def test_the_page_still_shows_whatever_is_typed(space, text):
     for selected in [(), ("limits",), ("feeds", "a"), ("units", "b"), ("units", "c")]:
         space.perform(lambda selected=selected: space.select(selected))
         assert "Stale" in views.body(space)
+
+
+def test_a_second_limit_on_a_path_is_added_and_both_can_be_edited(space):
+    path = "streams.final.clean.concentration"
+    space.perform(lambda: space.add_limit(path, "max", "1e-9 mg/Nm3 dry"))
+    assert [limit.verdict for limit in space.result.limits] == ["met", "missed"]
+    assert [group.label for group in space.form().children] == [path, f"{path} #2"]
+    space.perform(lambda: space.set_key(("limits", path, 1, "max"), "1 mg/Nm3 dry"))
+    assert space.result.verdict == "met"
+    assert study_setup.design_defaults(space.data)["emission"] == "0.1 mg/m3"

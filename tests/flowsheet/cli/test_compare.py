@@ -16,7 +16,7 @@ def test_the_table_marks_the_files_own_model():
     assert done.exit_code == 0
     own = next(line for line in done.stdout.splitlines() if line.startswith("stairmand *"))
     assert "87.1" in own
-    assert own.endswith("met")
+    assert own.endswith("at risk"), "as `run` says of this file"
     assert "inH2O" in done.stdout
 
 

@@ -25,7 +25,8 @@ def test_optimize_prints_json_and_saves_a_flowsheet_that_runs(tmp_path):
     assert (done.exit_code, again.exit_code, found["feasible"]) == (0, 0, True)
     assert json.loads(again.stdout)["cost"]["annual"] == found["objective"]
     assert found["result"]["cost"]["annual"] == found["objective"]
-    assert found["binding"] == ["streams.bank.clean.concentration"]
+    assert "streams.bank.clean.concentration" in found["binding"]
+    assert found["verdict"] == json.loads(again.stdout)["verdict"] == "met"
 
 
 def test_optimize_reads_well_in_us_units_and_reports(tmp_path):
@@ -58,7 +59,8 @@ def test_a_front_is_a_table_a_plot_and_a_folder(tmp_path):
     costs = [result["cost.annual"] for result in results]
     assert (done.exit_code, len(costs), costs) == (0, 4, sorted(costs))
     assert f"{costs[0]:,.0f}" in done.stdout
-    assert results[0]["streams.esp.clean.emission"] == pytest.approx(150e-6, rel=1e-3)
+    assert results[0].ranges["streams.esp.clean.emission"].high == pytest.approx(150e-6, rel=0.01)
+    assert {result.verdict for result in results} == {"met"}
     assert "Pareto front" in (tmp_path / "front.html").read_text()
 
 

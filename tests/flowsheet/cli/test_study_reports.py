@@ -108,7 +108,7 @@ def test_the_verdict_of_a_grid(tmp_path, most, tone, met):
 def test_the_verdict_of_an_uncertainty_study(tmp_path):
     vary = {FLOW: {"uniform": {"min": 1.0, "max": 2.0}}}
     _, found = banners(limited(1.5).uncertainty(vary=vary, samples=64, sobol=False), tmp_path)
-    assert found[0] == ("missed", "The limit is met in 50 % of the samples.")
+    assert found[0] == ("at_risk", "The limit is at risk. It holds in 50 % of the samples.")
 
 
 def test_the_banner_of_a_search_counts_its_own_warnings(tmp_path):

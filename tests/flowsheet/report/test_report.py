@@ -136,7 +136,7 @@ def test_a_cyclone_is_drawn_to_scale():
 def test_a_near_miss_does_not_read_as_the_limit():
     sheet = dustflow.loads(FEED + "limits: {streams.air.solids_flow: {min: 36.0001 kg/h}}")
     assert (
-        "✗ missed streams.air.solids_flow 36 at least 36.0001"
+        "✗ missed streams.air.solids_flow the value is below its min 36 at least 36.0001"
         in Page(sheet.solve()._repr_html_()).text
     )
 

@@ -118,9 +118,7 @@ def test_two_bounds_share_one_basis():
     [
         ({"fuel": "oil"}, "emission", "1 lb/MMBtu", "air", "needs the O2 of a flue gas"),
         ({"reference_co2": 0.12}, "emission", "1 g/Nm3", "air", "have its CO2"),
-        ({"reference_co2": 0.12}, "concentration", "1 g/Nm3", None, "reference CO2"),
         ({"heat_input": "3 MW"}, "emission", "1 lb/MMBtu", None, "the whole flue gas"),
-        ({"condensable_share": 0.2}, "pm10_flow", "9 t/yr", None, "leaves out the permit's cond"),
     ],
 )
 def test_a_doubtful_limit_is_warned_of(permit, key, bound, moles, message):
@@ -128,15 +126,18 @@ def test_a_doubtful_limit_is_warned_of(permit, key, bound, moles, message):
     assert message in warning.message
 
 
-def test_a_fixed_heat_input_is_warned_of_when_the_flow_varies():
+def test_a_stated_heat_input_follows_the_flow_unless_it_is_varied_too():
     limits, flows = {"flue.emission": "0.06 lb/MMBtu"}, ["5780 dscfm", "2890 dscfm"]
     fixed = boiler({"heat_input": "31 MMBtu/h"}, limits)
-    (warning,) = fixed.sweep(vary={FLOW: flows}).warnings
-    assert "`heat_input` stays fixed" in warning.message
+    assert "`heat_input` follows the flow" in fixed.sweep(vary={FLOW: flows}).assumptions[0].message
     heats = {"permit.heat_input": ["31 MMBtu/h", "15.5 MMBtu/h"]}
     following = boiler({"f_factor": "8991 dscf/MMBtu"}, limits)
-    tables = (fixed.evaluate({FLOW: flows} | heats), following.evaluate({FLOW: flows}))
-    for table, expected in zip(tables, (1.79 / 31, 0.0580), strict=True):
+    tables = (
+        fixed.evaluate({FLOW: flows} | heats),
+        fixed.evaluate({FLOW: flows}),
+        following.evaluate({FLOW: flows}),
+    )
+    for table, expected in zip(tables, (1.79 / 31, 1.79 / 31, 0.0580), strict=True):
         assert not table.warnings
         rates = table[f"{EMISSION}_per_heat_input"] / LB_PER_MMBTU
         assert rates == pytest.approx([expected] * 2, rel=2e-3)

@@ -108,9 +108,17 @@ def test_a_limits_range_is_on_the_limits_basis():
 
 
 def test_samples_that_cannot_be_solved_put_a_limit_at_risk():
-    feeds = {"feed": {"gas": {"flow": 1.0, "pressure": 1050.0}}}
-    limits = {"units.a.pressure_drop": {"max": 5000.0}}
-    assert flowsheet({"a": Sieve(inlet="feed")}, feeds, limits=limits).solve().limits[0].at_risk
+    """The drop is 1 kPa with a gsd of 10, so two samples in ten need more than the gas's 7 kPa."""
+    feeds = {"feed": {"gas": {"flow": 1.0, "pressure": 7000.0}}}
+    sieve, limits = (
+        Sieve(inlet="feed", model_error={"pressure_drop": 10}),
+        {"units.a.pressure_drop": {"max": 1e4}},
+    )
+    (limit,) = flowsheet({"a": sieve}, feeds, limits=limits).solve().limits
+    assert (limit.verdict, limit.reason) == (
+        "at_risk",
+        "too many of the samples for its range have no value",
+    )
 
 
 def test_a_limit_on_a_size_or_its_target_has_no_range():
@@ -208,10 +216,12 @@ def test_the_terminal_and_the_report_give_the_range_the_verdict_and_its_cause(tm
     page = re.sub(r"<[^>]*>", " ", (tmp_path / "a.html").read_text(encoding="utf-8"))
     for text in (" ".join(shown.split()) for shown in (capsys.readouterr().out, page)):
         # 0.036 kg/h, over and times 2^1.28.
-        assert re.search(rf"at risk {EMITTED} 0.036 (kg/h )?\(0.015 to 0.08[78]\)", text)
+        assert re.search(
+            rf"at risk {EMITTED} (its range .* kg/h )?0.036 (kg/h )?\(0.015 to 0.08[78]\)", text
+        )
         assert "the penetration of a, within a factor of 2.43 (assumed: a test)" in text
         assert "To narrow it: a test" in text
-    assert "The limit is met, but it is at risk" in page
+    assert "The limit is at risk" in page
 
 
 class Defaulted(Sieve):

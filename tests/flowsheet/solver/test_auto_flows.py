@@ -341,7 +341,7 @@ def test_studies_work_on_it():
     best = sheet.optimize(
         minimize="units.fan.power", vary={"units.fan.speed": {"min": 200, "max": 900}}
     )
-    assert best.result[A] == pytest.approx(0.2, rel=1e-3)
+    assert best.result.ranges[A].low == pytest.approx(0.2, rel=1e-3)
     swept = sheet.sweep(vary={"units.gate.shut": [0, 1]}).to_dataframe()
     assert list(swept[A]) == pytest.approx([sheet.solve()[A], 0])
     span = sheet.solve().ranges[A]

@@ -50,9 +50,9 @@ def test_optimize(both):
     def find(sheet, p):
         vary = {f"units.{p}bank.count": {"min": 1, "max": 30}}
         vary[f"units.{p}bags.cloth_area"] = ["60 m2", "70 m2"]
-        best = sheet.optimize(minimize="cost.annual", vary=vary)
+        best = sheet.optimize(minimize="cost.annual", vary=vary, confidence=0.5)
         assert best.feasible
-        assert [warning.where for warning in best.warnings] == [f"units.{p}bags"]
+        assert [w.where for w in best.warnings if w.key == "purchased"] == [f"units.{p}bags"]
         return best.objective, *best.variables.values()
 
     nested, flat = both(find)

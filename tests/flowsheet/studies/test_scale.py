@@ -119,7 +119,7 @@ def test_the_format_on_disk_is_versioned(sheet, tmp_path):
     with np.load(tmp_path / "chunk-000000.npz") as chunk:
         layout = sorted(chunk), chunk["values"].shape
     assert manifest["format"] == 1
-    assert layout == (["excess", "status", "texts", "values", "warned"], (3, 16))
+    assert layout == (["doubt", "ends", "excess", "status", "texts", "values", "warned"], (3, 16))
     (tmp_path / "study.json").write_text(json.dumps(manifest | {"format": 2}))
     with pytest.raises(InputError, match="format 2"):
         sheet.sweep(checkpoint=tmp_path)
@@ -156,34 +156,43 @@ def released(small_chunks, tmp_path):
     return dustflow.load(tmp_path / "plant.yaml")
 
 
-def test_a_checkpoint_of_release_0_1_resumes_with_its_own_models(released, tmp_path):
-    seen = []
-    resumed = released.sweep(checkpoint=tmp_path / "sweep", progress=lambda *n: seen.append(n))
-    assert [total - done for done, total in seen] == [16, 0]
-    found = resumed.to_dataframe()[[*resumed.outputs]].T.values
-    with np.load(tmp_path / "sweep" / "chunk-000000.npz") as saved:
-        assert np.array_equal(found[:, :16], saved["values"])
-    ideal = released.with_values({"performance": "ideal"}).sweep()
-    assert found == pytest.approx(ideal.to_dataframe()[[*ideal.outputs]].T.values, rel=1e-9)
-    said, *others = resumed.warnings
+def files_in(folder):
+    return {path.name: path.read_bytes() for path in folder.iterdir() if path.is_file()}
+
+
+@pytest.mark.parametrize("study", ["sweep", "uncertainty"])
+def test_an_outdated_checkpoint_is_solved_again_and_left_whole(released, tmp_path, study):
+    before, run = files_in(tmp_path / study), getattr(released, study)
+    again = run(checkpoint=tmp_path / study)
+    assert again.to_dataframe().equals(run().to_dataframe())
+    (said,) = (warning for warning in again.warnings if warning.where == "checkpoint")
     assert "0.1.0" in said.message
-    assert "`performance: ideal`" in said.message
-    # The old chunks' warnings are counted, though they have no kind or key.
-    counts = [sum(w.values["count"] for w in warnings) for warnings in (others, ideal.warnings)]
-    assert counts[0] == counts[1] > 0
+    assert "solved again" in said.message
+    assert files_in(tmp_path / study) == before
+    seen = []
+    run(checkpoint=tmp_path / study, progress=lambda done, total: seen.append(total - done))
+    assert seen == [0], "what was solved again is kept too"
 
 
-def test_a_checkpoint_of_release_0_1_is_not_taken_for_another_flowsheet(released, tmp_path):
-    wider = released.with_values({"units.bank.diameter": 0.81})
-    with pytest.raises(InputError, match="its numbers are not those of this flowsheet"):
-        wider.sweep(checkpoint=tmp_path / "sweep")
-    restarted = wider.sweep(checkpoint=tmp_path / "sweep", restart=True)
-    assert restarted.to_dataframe().equals(wider.sweep().to_dataframe())
+def test_an_outdated_checkpoint_goes_only_once_the_output_is_written(released, tmp_path):
+    (tmp_path / "sweep").rename(parts := tmp_path / "a.csv.parts")
+    done = run_command("sweep", tmp_path / "plant.yaml", "--out", tmp_path / "a.csv")
+    assert "solved again" in " ".join(done.stdout.split())
+    assert ((tmp_path / "a.csv").exists(), parts.exists()) == (True, False)
 
 
-def test_samples_of_fewer_model_errors_are_not_mixed_in(released, tmp_path):
-    with pytest.raises(InputError, match="holds a run with other cases"):
-        released.uncertainty(checkpoint=tmp_path / "uncertainty")
+@pytest.mark.parametrize(("diameter", "left"), [(0.8, 16), (0.81, 32)])
+def test_an_earlier_checkpoint_resumes_if_its_numbers_hold(small_chunks, tmp_path, diameter, left):
+    shutil.copytree(Path(__file__).parent / "format_1", tmp_path, dirs_exist_ok=True)
+    (tmp_path / "sweep_0_2" / "chunk-000001.npz").unlink()
+    sheet = dustflow.load(tmp_path / "plant.yaml").with_values(
+        {"limits": None, "units.bank.diameter": diameter}
+    )
+    seen = []
+    found = sheet.sweep(checkpoint=tmp_path / "sweep_0_2", progress=lambda *n: seen.append(n))
+    assert seen[0][1] - seen[0][0] == left
+    drops = [x.to_dataframe()["units.bank.pressure_drop"].tolist() for x in (found, sheet.sweep())]
+    assert drops[0] == pytest.approx(drops[1], rel=1e-9)
 
 
 @pytest.fixture

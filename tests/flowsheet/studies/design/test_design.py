@@ -148,12 +148,7 @@ def test_the_cheapest_train_is_as_cheap_as_optimize_makes_it():
     best = found.candidates[0]
     vary = {"units.cyclones.diameter": {"min": 0.15, "max": 2}}
     vary["units.cyclones.count"] = {"min": 1, "max": 150}
-    # The optimiser knows nothing of ranges, so it is held to what the design itself emits.
-    limit = {"streams.cyclones.clean.concentration": {"max": f"{best.emission} kg/m3"}}
-    limit["streams.cyclones.clean.pressure_loss"] = {"max": 2500}
-    optimum = best.flowsheet.with_values({"limits": limit}).optimize(
-        minimize="cost.annual", vary=vary
-    )
+    optimum = best.flowsheet.optimize(minimize="cost.annual", vary=vary, confidence=0.5)
     assert best.annual_cost == pytest.approx(optimum.objective, rel=2e-3)
 
 

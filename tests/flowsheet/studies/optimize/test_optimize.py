@@ -29,7 +29,9 @@ BANK = {DIAMETER: {"min": 0.2, "max": 1.2}, COUNT: {"min": 1, "max": 40}}
 
 
 def sheet(limits="", units=""):
-    return dustflow.loads(f"{DUTY}{units}limits: {{{limits}}}\n")
+    """At 50 % confidence, as closed forms and brute force go by the models' own values."""
+    section = f"optimize: {{confidence: 50 %, minimize: cost.annual, vary: {{{COUNT}: [8]}}}}"
+    return dustflow.loads(f"{DUTY}{units}limits: {{{limits}}}\n{section}\n")
 
 
 def brute_force(flowsheet, axes, objective="cost.annual"):
@@ -95,7 +97,7 @@ def test_a_binding_limit_gives_the_closed_form():
 def test_valid_ranges_hold_unless_switched_off():
     options = {"maximize": "units.bank.efficiency", "vary": {DIAMETER: {"min": 0.3, "max": 1}}}
     held = sheet().optimize(**options)
-    assert held.binding == ["units.bank: inlet velocity"]
+    assert held.binding == ["units.bank: inlet velocity over saltation velocity"]
     assert not any("valid range" in warning.message for warning in run_again(held).warnings)
     free = sheet().optimize(**options, valid_ranges=False)
     assert free.variables[DIAMETER] == 0.3
@@ -103,7 +105,9 @@ def test_valid_ranges_hold_unless_switched_off():
 
 
 def test_choices_by_name_equal_the_best_of_separate_runs():
-    flowsheet = dustflow.load(EXAMPLES / "optimize_train.yaml")
+    flowsheet = dustflow.load(EXAMPLES / "optimize_train.yaml").with_values(
+        {"optimize.confidence": 0.5}
+    )
     together = flowsheet.optimize()
     spans = {DIAMETER: {"min": 0.2, "max": 1.5}, COUNT: BANK[COUNT]}
     apart = {
@@ -192,8 +196,9 @@ def test_a_pareto_front_is_ordered_and_each_point_is_an_optimum():
     assert (np.diff(caught) > 0).all()
     # Lapple's cut falls with the diameter at any velocity, so the front is the most cyclones.
     assert {point.variables[COUNT] for point in found.front} == {20}
-    velocities = [point.result["units.bank.inlet_velocity"] for point in found.front]
-    assert [velocities[0], velocities[-1]] == pytest.approx([9, 27], rel=1e-4)
+    slowest, fastest = found.front[0].result, found.front[-1].result
+    assert slowest["units.bank.inlet_velocity"] == pytest.approx(9, rel=1e-4)
+    assert fastest["units.bank.saltation_ratio"] == pytest.approx(1.35, rel=1e-4)
 
 
 def test_objectives_that_agree_have_a_front_of_one_point():
@@ -240,7 +245,7 @@ def test_mistakes_are_named_with_their_line(section, words):
 
 def test_a_missing_section_or_a_wrong_option_is_an_error():
     with pytest.raises(InputError, match="no `optimize` section"):
-        sheet().optimize()
+        dustflow.loads(DUTY).optimize()
     with pytest.raises(TypeError, match="minimise"):
         sheet().optimize(minimise="cost.annual", vary=BANK)
 
@@ -269,10 +274,12 @@ def test_one_large_cyclone_and_many_small_ones_are_both_tried():
     flowsheet = dustflow.loads(SIX_VARIABLES)
     vary = flowsheet.section("optimize").vary
     others = {path: span for path, span in vary.items() if path != COUNT}
-    fixed = [flowsheet.with_values({COUNT: n}).optimize(vary=others) for n in (1, 15)]
+    fixed = [
+        flowsheet.with_values({COUNT: n}).optimize(vary=others, confidence=0.5) for n in (1, 15)
+    ]
     start = flowsheet.with_values({**fixed[0].variables, COUNT: 1})
     variables = [read_variable(start, path, span) for path, span in vary.items()]
-    problem = OptimizationProblem(start, variables, {"cost.annual": 1.0})
+    problem = OptimizationProblem(start, variables, {"cost.annual": 1.0}, 0.5)
     problem.evaluate(problem.start()[None])
     best = search(problem, Objective(), SearchOptions(0, 0), np.random.default_rng(0))
     assert best.objectives[0, 0] <= min(found.objective for found in fixed) * (1 + 1e-4)

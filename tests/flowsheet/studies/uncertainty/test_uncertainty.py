@@ -20,7 +20,9 @@ STACK, HEAT = "streams.bank.fine.solids_flow", "feeds.feed.gas.temperature"
 def test_a_product_of_lognormals_matches_its_closed_form(screen):
     vary = {FLOW: {"lognormal": {"gsd": 1.2}}, LOAD: {"lognormal": {"gsd": 1.5}}}
     vary["materials.dust.density"] = {"uniform": {"min": 2000, "max": 3000}}
-    result = screen(limits={STACK: {"max": 0.004}}).uncertainty(vary=vary, samples=5000)
+    result = screen(limits={STACK: {"max": 0.004}}).uncertainty(
+        vary=vary, samples=5000, model_error=False
+    )
     a, b = math.log(1.2) ** 2, math.log(1.5) ** 2
     law, spread = NormalDist(math.log(0.0025), math.sqrt(a + b)), result.outputs[STACK]
     assert (result.samples, spread.design) == (8192, pytest.approx(0.0025))
@@ -101,12 +103,28 @@ def test_unsolved_samples_count_as_misses():
 
 
 def test_model_error_is_the_cyclones_own_and_like_cyclones_share_it():
-    first = {"type": "cyclone", "inlet": "feed", "diameter": 0.7}
+    first = {"type": "cyclone", "inlet": "feed", "diameter": 0.8}
     sheet = flowsheet({"a": first, "b": first | {"inlet": "a.clean"}})
     frame = sheet.uncertainty(model_error=True, samples=1024, sobol=False).to_dataframe()
     logs = np.log(frame["units.a.cut_size_factor"])
     assert (logs.mean(), logs.std()) == pytest.approx(sheet.units["a"].cut_size_error(), abs=2e-3)
     assert frame["units.a.cut_size_factor"].equals(frame["units.b.cut_size_factor"])
+
+
+def test_a_distribution_of_ones_own_replaces_the_error_that_its_input_carries():
+    sheet = flowsheet({"a": {"type": "cyclone", "inlet": "feed", "diameter": 0.8}})
+    vary = {"units.a.cut_size_factor": {"lognormal": {"gsd": 1.05}}}
+    frame = sheet.uncertainty(vary=vary, samples=1024, sobol=False).to_dataframe()
+    assert np.log(frame["units.a.cut_size_factor"]).std() == pytest.approx(np.log(1.05), rel=0.01)
+
+
+def test_sizing_each_sample_anew_does_not_make_up_for_the_models_error():
+    sized = flowsheet({"a": {"type": "classifier", "inlet": "feed", "efficiency": 0.9}})
+    options = {"outputs": "units.a.efficiency", "samples": 256, "sobol": False}
+    anew, once = (
+        sized.uncertainty(resize=x, **options).outputs["units.a.efficiency"] for x in (True, False)
+    )
+    assert anew.sd == pytest.approx(once.sd, rel=0.3)
 
 
 @pytest.mark.parametrize(
@@ -117,7 +135,6 @@ def test_model_error_is_the_cyclones_own_and_like_cyclones_share_it():
         ("feeds.exhaust.gas.temperature: {normal: {relative_sd: 5 %}}", "give `sd`"),
         ("feeds.exhaust.gas.flow: {triangular: {min: 1 m3/h, max: 2 m3/h}}", "between"),
         ("feeds.exhaust.gas.flow: {triangular: {min: 1 kg/s, max: 2 kg/s}}", "needs `mode`"),
-        ("units.bank.cut_size_factor: {lognormal: {gsd: 1.1}}", "already varied"),
     ],
 )
 def test_a_bad_distribution_is_reported_on_load(entry, message):

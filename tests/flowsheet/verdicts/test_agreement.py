@@ -1,0 +1,141 @@
+"""For random flowsheets and limits, every way in gives the same verdict."""
+
+import re
+
+import numpy as np
+import pytest
+
+import dustflow
+from dustflow.app import views
+from dustflow.app.document import Folder
+from dustflow.app.workspace import Workspace
+from dustflow.presentation.formatter import Formatter
+from dustflow.report.page import report_page
+from support import flowsheet, lognormal
+
+FLOW = "feeds.feed.gas.flow"
+FLUE = {"N2": 0.76, "CO2": 0.10, "H2O": 0.04, "O2": 0.10}
+
+
+def random_train(rng):
+    """For 1 m3/s, with some units outside their valid ranges."""
+
+    def between(low, high):
+        return float(np.exp(rng.uniform(np.log(low), np.log(high))))
+
+    first = [
+        {"type": "settling_chamber", "length": 4, "height": 1, "width": between(0.08, 1)},
+        {"type": "cyclone", "diameter": between(0.4, 1.1)},
+        {"type": "cyclone", "inlet_velocity": between(10, 30), "count": 4},
+    ]
+    second = [
+        {"type": "bag_filter", "cloth_area": between(12, 120)},
+        {"type": "bag_filter", "cloth_area": 70, "outlet_concentration": "5 mg/Nm3"},
+        {"type": "precipitator", "plate_area": between(30, 150)},
+        {"type": "venturi", "pressure_drop": between(2000, 9000)},
+    ]
+    stages = [first[rng.integers(3)], second[rng.integers(4)]][rng.integers(2) :]
+    if stages[-1]["type"] == "bag_filter" and rng.random() < 0.4:
+        stages.append({"type": "hepa", "grade": "H13", "media_area": between(40, 90)})
+    names = [f"u{index}" for index in range(len(stages))]
+    inlets = ["feed", *(f"{name}.clean" for name in names)]
+    units = {n: stage | {"inlet": i} for n, stage, i in zip(names, stages, inlets, strict=False)}
+    gas = {"flow": 1.0, "temperature": between(330, 480), "composition": FLUE}
+    solids = lognormal(median=between(5e-6, 40e-6), concentration=between(1e-3, 2e-2))
+    permit = [{}, {"reference_oxygen": 0.06}, {"condensable": "2 mg/Nm3 dry"}][rng.integers(3)]
+    feeds = {"feed": {"gas": gas, "solids": [solids]}}
+    return flowsheet(units, feeds, permit=permit, economics={}), inlets[-1]
+
+
+def with_random_limits(seed):
+    rng = np.random.default_rng(seed)
+    sheet, stack = random_train(rng)
+    result, limits = sheet.solve(), {}
+    for key, unit in (("emission", "kg/Nm3"), ("annual_solids", "kg/yr"), ("pressure_loss", "Pa")):
+        path = f"streams.{stack}.{key}"
+        limits[path] = [{"max": f"{result[path] * np.exp(rng.uniform(-0.2, 1.3))} {unit}"}]
+    averaged = limits[f"streams.{stack}.emission"]
+    averaged.append(averaged[0] | {"average": "3-hour block"})
+    passing = result["units.u0.penetration"] * np.exp(rng.uniform(-0.2, 1.0))
+    limits["units.u0.efficiency"] = {"min": max(1 - passing, 0.0)}
+    return sheet.with_values({"limits": limits})
+
+
+def shown(html):
+    return re.findall(r'<td class="(met|at_risk|missed|unknown)">', html)
+
+
+@pytest.mark.parametrize("seed", range(24))
+def test_run_a_grid_a_record_the_report_and_the_app_agree(seed, tmp_path):
+    sheet = with_random_limits(seed)
+    result = sheet.solve()
+    expected = [limit.verdict for limit in result.limits]
+    grid = sheet.sweep(vary={FLOW: [1.0]})
+    record = sheet.sweep(table={FLOW: [1.0] * 600}, step="1 h")
+    for study in (grid, record):
+        assert [limit.verdict for limit in study.limits] == expected
+        assert study.conclusion == result.verdict
+    assert all(
+        bool(limit.reason) == (limit.verdict != "met") for limit in (*result.limits, *record.limits)
+    )
+    sheet.save(tmp_path / "a.yaml")
+    space = Workspace(Folder(tmp_path))
+    space.open_file("a.yaml")
+    assert shown(views.body(space)) == expected
+    if seed % 3 == 0:  # a report's plots take most of a second
+        assert shown(report_page(result, Formatter.of(sheet), None)) == expected
+
+
+def test_the_random_flowsheets_have_every_verdict():
+    found = {x.verdict for seed in range(24) for x in with_random_limits(seed).solve().limits}
+    assert found == {"met", "at_risk", "missed", "unknown"}
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_no_case_of_a_wide_grid_is_greener_than_its_own_run(seed):
+    rng = np.random.default_rng(seed)
+    units = {"bank": {"type": "cyclone", "inlet": "feed", "diameter": 0.8}}
+    units["esp"] = {"type": "precipitator", "inlet": "bank.clean", "plate_area": 60}
+    limits = {"streams.esp.clean.concentration": {"max": rng.uniform(2e-5, 2e-4)}}
+    sheet = flowsheet(units, limits=limits)
+    vary = {
+        "units.bank.diameter": rng.uniform(0.6, 1.1, 5),
+        "units.esp.plate_area": rng.uniform(30, 140, 8),
+    }
+    for case in sheet.sweep(vary=vary).to_dataframe().to_dict("records"):
+        own = sheet.with_values({path: case[path] for path in vary}).solve().verdict
+        assert case["verdict"] == own or (case["verdict"], own) == ("at_risk", "met")
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_every_optimum_is_met_when_it_is_run_again(seed):
+    rng = np.random.default_rng(seed)
+    units = {"bank": {"type": "cyclone", "inlet": "feed", "inlet_velocity": 15.0, "count": 2}}
+    units["esp"] = {"type": "precipitator", "inlet": "bank.clean", "plate_area": 60}
+    limits = {"streams.esp.clean.emission": [{"max": rng.uniform(3e-5, 2e-4)}, {"max": "0.5 kg/h"}]}
+    limits["streams.esp.clean.pressure_loss"] = {"max": rng.uniform(900, 1600)}
+    vary = {
+        "units.bank.inlet_velocity": {"min": 9, "max": 25},
+        "units.esp.plate_area": {"min": 20, "max": 190},
+    }
+    vary["units.esp.fields"] = {"min": 3, "max": 6}
+    aims = ["cost.annual", "streams.esp.clean.solids_flow"][: 1 + seed % 2]
+    found = flowsheet(units, limits=limits, economics={}).optimize(
+        minimize=aims, vary=vary, seed=seed, points=4 if seed % 2 else None
+    )
+    assert found.feasible
+    for point in found.front or [found]:
+        assert dustflow.loads(point.flowsheet.to_yaml()).solve().verdict == "met"
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_every_candidate_is_met_when_it_is_run_again(seed):
+    rng = np.random.default_rng(seed)
+    gas = {"flow": rng.uniform(1, 20), "temperature": rng.uniform(300, 500)}
+    solids = lognormal(median=rng.uniform(3e-6, 40e-6), concentration=rng.uniform(1e-3, 2e-2))
+    found = flowsheet({}, {"feed": {"gas": gas, "solids": [solids]}}).design(
+        emission=10 ** rng.uniform(-7.5, -3.5)
+    )
+    assert found.candidates
+    for candidate in found.candidates:
+        assert dustflow.loads(candidate.flowsheet.to_yaml()).solve().verdict == "met"
