@@ -121,7 +121,10 @@ def test_searches_keep_a_cyclone_below_saltation():
 
 
 def test_an_optimiser_does_not_choke_a_mill():
-    optimum = run_again(judged("optimize", "mill_optimum")[1]["flowsheet"])
+    coarse = dustflow.load(CASES / "mill_optimum.yaml").with_values(
+        {"grid": {"min": 1e-6, "classes": 60}}
+    )
+    optimum = run_again(coarse.optimize().flowsheet.to_yaml())
     assert optimum["units.mill.power"] > 700e3
     assert optimum.loops[0].circulating_load <= 10 * (1 + 1e-9)
     assert optimum.verdict == "met"

@@ -251,7 +251,9 @@ def test_each_limit_of_a_list_is_judged_on_its_own_basis(tmp_path):
     assert listed == [(path, path, "kg/dNm3", "met"), (path, f"{path} #2", "kg/s", "missed")]
     assert result.ranges[f"{path} #2"].unit == "kg/s"
     assert sheet.sweep(vary={FLOW: [1.0]}).to_dict()["table"]["limits_missed"] == [f"{path} #2"]
-    assert [x["verdict"] for x in sheet.uncertainty(samples=64, sobol=False).to_dict()["limits"]] == [
+    assert [
+        x["verdict"] for x in sheet.uncertainty(samples=64, sobol=False).to_dict()["limits"]
+    ] == [
         "met",
         "missed",
     ]
