@@ -172,7 +172,7 @@ def _editor(space: Workspace) -> str:
     if result:
         faulty = {_owner(problem) for problem in space.problems}
         context["strips"] = clickable_strips(result, formatter, space.selected, faulty)
-        rows = limit_tables.limit_table(result, formatter).rows
+        rows = limit_tables.limit_table(result.assessment, formatter).rows
         context["limits"] = [[_path_in_words(str(path)), *rest] for path, *rest in rows]
         context["warnings"] = message_table("", result.warnings, formatter).rows
     has_files = any(size_files.named_files(data))

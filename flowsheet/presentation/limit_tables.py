@@ -5,9 +5,8 @@ from collections.abc import Iterable, Mapping
 from dustflow.presentation.formatter import Formatter
 from dustflow.presentation.table import DisplayTable, FormattedNumber, with_digits
 from dustflow.presentation.verdict import in_words
-from dustflow.results.limits import LimitResult
+from dustflow.results.limits import Assessment, LimitResult
 from dustflow.results.ranges import Z_SCORE, ResultRange
-from dustflow.results.result import Result
 from dustflow.streams.display_units import format_number
 
 RANGE_NOTE = (
@@ -17,15 +16,15 @@ RANGE_NOTE = (
 _BASES = {"fitted": "fitted to ", "measured": "measured on ", "assumed": "assumed: ", "given": ""}
 
 
-def limit_table(result: Result, formatter: Formatter) -> DisplayTable:
+def limit_table(assessment: Assessment, formatter: Formatter) -> DisplayTable:
     """Each limit with its verdict, value, bounds, range and any reason."""
     rows = []
-    for limit in result.limits:
+    for limit in assessment.limit_results():
         numbers = [formatter.convert(n, limit.unit) for n in (limit.value, limit.min, limit.max)]
         digits = _digits_to_tell_apart(*numbers) if limit.verdict == "missed" else 4
         cells = (with_digits(number, digits) for number in numbers)
-        ends = _ends(result.ranges[limit.key], formatter, *numbers[1:])
-        reason = result.assessment.judge(limit.key).text(formatter.system)
+        ends = _ends(assessment.ranges[limit.key], formatter, *numbers[1:])
+        reason = assessment.judge(limit.key).text(formatter.system)
         rows.append(
             [limit.path, in_words(limit.verdict), *cells, formatter.unit(limit.unit), *ends, reason]
         )

@@ -109,7 +109,7 @@ def overview(result: Result, formatter: Formatter) -> dict[str, Any]:
     rows = [[name, _readable(kind), *numbers] for name, kind, *numbers in units.rows]
     cost_tables = (result_tables.cost_table, result_tables.annual_cost_table)
     return {
-        "limits": limit_tables.limit_table(result, formatter).rows,
+        "limits": limit_tables.limit_table(result.assessment, formatter).rows,
         "range_note": limit_tables.RANGE_NOTE,
         "main_errors": limit_tables.main_error_table(result.limits, result.ranges).rows,
         "main_assumptions": grouped_message_table("", result.main_assumptions, formatter).rows,

@@ -57,7 +57,7 @@ def _summary(
 
 def _tables(result: Result, formatter: Formatter) -> Iterator[DisplayTable]:
     solution, grid = result.solution, result.grid
-    yield limit_tables.limit_table(result, formatter)
+    yield limit_tables.limit_table(result.assessment, formatter)
     yield limit_tables.range_table(result.ranges, formatter)._replace(caption="Ranges")
     yield result_tables.stream_table("Streams", solution, formatter)
     yield result_tables.material_table(solution, formatter)

@@ -82,7 +82,7 @@ class Assessment:
         self.checks = {check.key: check for check in limit_checks(solution.sheet)}
         self._judged: dict[str, Judgement] = {}
 
-    def limits(self) -> list[LimitResult]:
+    def limit_results(self) -> list[LimitResult]:
         found, levels = [], doubts.doubt_levels(self.solution.sheet, self.table)
         for (key, check), doubt in zip(self.checks.items(), levels, strict=True):
             (value, unit), excess = self._value(check), self.table.limit_excess[key]

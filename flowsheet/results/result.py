@@ -65,7 +65,7 @@ class Result(Generic[S]):
     def __init__(self, solution: Solution) -> None:
         self.solution = solution
         self.assessment = Assessment(solution)
-        self._limits = self.assessment.limits()
+        self._limits = self.assessment.limit_results()
 
     @property
     def flowsheet(self) -> S:
