@@ -23,6 +23,7 @@ __all__ = ["choose", "find_root", "ratio", "total"]
 
 # The `Any` arm admits plain floats, while mypy still checks each use as an array.
 Array: TypeAlias = NDArray[np.float64] | Any
+Indices: TypeAlias = NDArray[np.intp]
 Mask: TypeAlias = NDArray[np.bool_] | Any
 
 

@@ -39,7 +39,7 @@ __all__ = [
     "Unit",
 ]
 
-# A spent filter has at most this many times its present resistance.
+# A spent filter has at most this many times its present resistance (assumed).
 _MOST_CLOGGED = 200.0
 
 

@@ -11,7 +11,7 @@ from typing import TypeAlias
 from dustflow.streams.arrays import Mask, anywhere
 from dustflow.streams.fluid import pure
 from dustflow.streams.materials import Hazard
-from dustflow.streams.notes import DESTROYED, Notes
+from dustflow.streams.notes import DESTROYED, UNBELIEVABLE, Notes
 from dustflow.streams.stream import Stream
 
 # A scrubber's outlet falls a little short of saturation as it loses pressure in a duct.
@@ -135,4 +135,4 @@ def check_not_saturated(feed: Stream, notes: Notes) -> None:
         water = feed.fluid.mole_fractions["H2O"] * feed.pressure
         wet = water > _SATURATED * pure("H2O", "vapour_pressure")(feed.temperature)
         message = "the gas is saturated with water, so the dust turns to mud on it; reheat the gas"
-        notes.warn(wet, message, key="saturated", doubt=DESTROYED)
+        notes.warn(wet, message, key="saturated", doubt=UNBELIEVABLE)

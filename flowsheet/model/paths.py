@@ -163,6 +163,8 @@ def _is_overruled(sheet: Any, keys: list[str | int]) -> bool:
         materials |= set(sheet.materials)
         sheet, keys = inner.flowsheet, keys[3:]
         replaced = {"feeds": inner.inlets, "materials": materials}
+        if keys[0] == "permit":  # the inner flowsheet's limits are held to it
+            return sheet.permit is None
         if keys[0] != "units":
             return keys[0] not in replaced or any(
                 key in replaced[str(keys[0])] for key in keys[1:2]

@@ -7,7 +7,7 @@ sampled in full then show by how much that estimate is off.
 
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from statistics import NormalDist
 from typing import Any, NamedTuple
 
@@ -18,14 +18,16 @@ from dustflow.model.flowsheet import FlowsheetData
 from dustflow.results.evaluate import evaluate
 from dustflow.results.life import State, life_of, worst_lives
 from dustflow.results.limit_checks import SIDES, LimitCheck, limit_checks
-from dustflow.results.model_errors import ErrorSource, error_inputs, error_sources
+from dustflow.results.model_errors import ErrorSource, error_sources
 from dustflow.results.sizes import as_built
 from dustflow.results.table import Table, table_of
 from dustflow.solver.solution import Life, Solution
-from dustflow.streams.arrays import Array
+from dustflow.streams.arrays import Array, Indices
 
 # An error with less than this share of a limit's slope is left out.
 _LEAST_PART = 0.05
+# Two cases share a point if the cosine between their steepest ascents is at least this.
+_ALIKE = 0.95
 # Limits share a point if it moves each by between these times what its own would.
 _SHARED = (0.9, 1.15)
 # An estimate that is off by more than this many times its own reach has missed the cause.
@@ -36,9 +38,9 @@ _OUTWARD = np.reshape(SIDES, (2, 1, 1))
 @dataclass
 class _Point:
     scores: Array
-    state: State
-    directions: dict[tuple[int, int], Array]
-    """By the number of each limit that it serves and the side, that limit's steepest ascent."""
+    state: State = ()
+    serves: list[tuple[int, int, Array]] = field(default_factory=list)
+    """The number of each limit that it serves, the side, and that limit's steepest ascent."""
 
 
 @dataclass(frozen=True)
@@ -46,29 +48,69 @@ class DesignPoints:
     """A few settings of the errors and the filters, which between them serve all the limits."""
 
     sources: list[ErrorSource] = field(default_factory=list)
+    z: float = 0.0
+    states: dict[tuple[str, int], State] = field(default_factory=dict)
+    """The worst state of the filters, by a limit's key and side."""
     points: list[_Point] = field(default_factory=list)
 
     @classmethod
-    def at(cls, solution: Solution, confidence: float) -> "DesignPoints":
-        """Those of one solved case. At a confidence of 0.5 they hold only the filters' life."""
+    def unplaced(cls, solution: Solution, confidence: float) -> "DesignPoints":
+        """The errors and the life of one solved case. A confidence of 0.5 leaves only the life."""
         checks, z = limit_checks(solution.sheet), NormalDist().inv_cdf(confidence)
         has_cost = any(check.output.section == "cost" for check in checks)
         resized = [name for name, run in solution.operations.items() if run.sizes]
         sources = error_sources(solution, resized) if z and checks else []
         sources = [source for source in sources if has_cost or source.error.quantity != "cost"]
-        slopes, lives, points = _slopes(solution, sources, z), worst_lives(solution), list[_Point]()
-        for index, check in enumerate(checks):
+        return cls(sources, z, {key: life.state for key, life in worst_lives(solution).items()})
+
+    @classmethod
+    def at(cls, solution: Solution, confidence: float) -> "DesignPoints":
+        """Those of one solved case."""
+        unplaced = cls.unplaced(solution, confidence)
+        return unplaced.placed(as_built(solution), {}, table_of(solution), np.arange(1))
+
+    def placed(
+        self, sheet: FlowsheetData, inputs: Mapping[str, Array], solved: Table, cases: Indices
+    ) -> "DesignPoints":
+        """The points for these `cases`. A limit has several if its main error differs in them."""
+        moves, points = self._moves(sheet, inputs, solved, cases), list[_Point]()
+        for index, check in enumerate(limit_checks(sheet)):
             for side in check.sides:
-                direction = side * slopes[index] / (np.linalg.norm(slopes[index]) or 1.0)
-                direction[abs(direction) < _LEAST_PART] = 0.0
-                life = lives.get((check.key, side))
-                if life or direction.any():
-                    state, serves = life.state if life else (), {(index, side): direction}
-                    _place(points, _Point(z * direction, state, serves), z)
-        used = [i for i in range(len(sources)) if any(point.scores[i] for point in points)]
+                state, ascents = (
+                    self.states.get((check.key, side), ()),
+                    _ascents(side * moves[index]),
+                )
+                for ascent in ascents or ([np.zeros(len(self.sources))] if state else []):
+                    _place(points, _Point(self.z * ascent, state, [(index, side, ascent)]), self.z)
+        used = [i for i in range(len(self.sources)) if any(point.scores[i] for point in points)]
         for point in points:
             point.scores = point.scores[used]
-        return cls([sources[i] for i in used], points)
+        return replace(self, sources=[self.sources[i] for i in used], points=points)
+
+    def _moves(
+        self, sheet: FlowsheetData, inputs: Mapping[str, Array], solved: Table, cases: Indices
+    ) -> Array:
+        """By (limit, way, error, case), the change in a value's log as one error falls or rises."""
+        count = len(self.sources)
+        if not count:
+            return np.zeros((len(limit_checks(sheet)), 2, 0, 0))
+        scores = self.z * np.vstack([np.zeros(count), -np.eye(count), np.eye(count)])
+        alone = replace(self, points=[_Point(row) for row in scores])
+        values = alone.solve(sheet, inputs, solved, cases)
+        with np.errstate(all="ignore"):
+            moves = np.sign(values[:, :1]) * np.log(values[:, 1:] / values[:, :1])
+        moves = np.nan_to_num(moves, posinf=0.0, neginf=0.0)
+        return moves.reshape(len(values), 2, count, len(cases))
+
+    def solve(
+        self, sheet: FlowsheetData, inputs: Mapping[str, Array], solved: Table, cases: Indices
+    ) -> Array:
+        """By (limit, point, case), the values of some `cases` of a batch that is `solved`."""
+        chosen = {path: column[cases] for path, column in inputs.items()}
+        stacked, life = self.batch(sheet, chosen, len(cases), solved, cases)
+        limited = [check.output.path for check in limit_checks(sheet)]
+        table = evaluate(sheet, stacked, limited, check_keys=False, life=life)
+        return np.array([table[path].reshape(-1, len(cases)) for path in limited])
 
     def batch(
         self,
@@ -103,14 +145,13 @@ class DesignPoints:
 
         An end is infinite where a case has a value, but has none at the point.
         """
-        ends = np.array([values, values])
+        outward = np.full((2, *np.shape(values)), math.nan)
         for number, point in enumerate(self.points):
-            for index, side in point.directions:
-                found = at_points[index, number]
-                ends[SIDES.index(side), index] = np.where(
-                    np.isnan(found), side * math.inf + values[index], found
-                )
-        return ends
+            for index, side, _ in point.serves:
+                found, end = at_points[index, number], outward[SIDES.index(side), index]
+                found = np.where(np.isnan(found), math.inf + values[index], side * found)
+                np.fmax(end, found, out=end)
+        return np.where(np.isnan(outward), values, _OUTWARD * outward)
 
 
 class Correction(NamedTuple):
@@ -160,27 +201,25 @@ def worst_excess(
     return np.fmax(excess, np.reshape(of_ends, np.shape(excess)))
 
 
-def _slopes(solution: Solution, sources: list[ErrorSource], z: float) -> Array:
-    """By (limit, error), the change in the log of a value as that error alone moves by `z`."""
-    limited = [check.output.path for check in limit_checks(solution.sheet)]
-    if not sources:
-        return np.zeros((len(limited), 0))
-    inputs = error_inputs(sources, z * np.eye(len(sources) + 1)[:, 1:], table_of(solution))
-    table = evaluate(as_built(solution), inputs, limited, check_keys=False)
-    values = np.array([table[path] for path in limited])
-    with np.errstate(all="ignore"):
-        slopes = np.sign(values[:, :1]) * np.log(values[:, 1:] / values[:, :1])
-    slopes = np.nan_to_num(slopes, posinf=0.0, neginf=0.0)
-    return np.where(abs(slopes) > 1e-9, slopes, 0.0)
+def _ascents(moves: Array) -> list[Array]:
+    """The unlike directions in which a value rises most, from its moves by (way, error, case)."""
+    falls, rises = np.where(moves > 1e-9, moves, 0.0)
+    found: list[Array] = []
+    for slopes in np.where(rises >= falls, rises, -falls).T:
+        ascent = slopes / (np.linalg.norm(slopes) or 1.0)
+        ascent[abs(ascent) < _LEAST_PART] = 0.0
+        if ascent.any() and all(ascent @ other < _ALIKE for other in found):
+            found.append(ascent)
+    return found
 
 
 def _place(points: list[_Point], new: _Point, z: float) -> None:
     """Add a point, or merge it with one whose limits it leaves alone or moves the same way."""
     for point in points:
         scores = np.where(abs(new.scores) > abs(point.scores), new.scores, point.scores)
-        directions = point.directions | new.directions
-        reaches = (direction @ scores / z for direction in directions.values() if direction.any())
+        serves = point.serves + new.serves
+        reaches = (ascent @ scores / z for _, _, ascent in serves if ascent.any())
         if point.state == new.state and all(_SHARED[0] <= x <= _SHARED[1] for x in reaches):
-            point.scores, point.directions = scores, directions
+            point.scores, point.serves = scores, serves
             return
     points.append(new)

@@ -48,7 +48,8 @@ def doubts_on(sheet: FlowsheetData, check: LimitCheck, table: Table) -> Iterator
             continue
         section, _, name = warning.where.partition(".")
         if section == "limits":
-            yield from [warning] * (name == check.key)
+            if name == check.key:
+                yield warning
         elif _depends(plan_of(sheet), check.output, unit, warning.where, warning.doubt.affects):
             yield warning
 
@@ -129,6 +130,10 @@ def _subjects(plan: Plan, output: Output) -> set[str]:
         return {network.source.get(name, (name,))[0]}
     if output.section != "cost" and name in network.units:
         return {name}
+    if output.section == "cost" and output.keys[0] == "units":
+        path = ".".join((*output.within, *output.keys[1:]))
+        if priced := {unit for unit in network.units if path.startswith(f"{unit}.")}:
+            return priced
     group = name if name in plan.parts.groups else ".".join(output.within)
     return {unit for unit in network.units if not group or unit.startswith(f"{group}.")}
 

@@ -10,7 +10,7 @@ from dustflow.model import paths
 from dustflow.model.flowsheet import FlowsheetData
 from dustflow.results.limit_checks import limit_checks
 from dustflow.results.limit_doubts import is_ductwork
-from dustflow.results.load import at_load, following_keys
+from dustflow.results.load import at_load, following_inputs
 from dustflow.results.outputs import Output, output_at, product_flows
 from dustflow.results.table import Cases, Table, TableBuilder
 from dustflow.solver.plan import FlatFlowsheet, Plan, plan_of
@@ -63,7 +63,7 @@ def evaluate(
             checked_keys.add(keys)
     read = [*wanted, *(check.output for check in limit_checks(sheet) if margins)]
     keep = _units_read(plan, read)
-    following = following_keys(sheet, [found.keys for found, _, _ in columns])
+    following = following_inputs(sheet, [found.keys for found, _, _ in columns])
     size = _chunk_size(plan, keep)
     _keep_freed_memory()
 
@@ -78,8 +78,8 @@ def evaluate(
         lives = {name: np.reshape(column[chunk], (-1, 1, 1)) for name, column in life.items()}
         solution = solve_batch(changed, plan, FlatFlowsheet.of(changed), keep, postpone, lives)
         if following:
-            loads = at_load(sheet, solution.streams, following).items()
-            solution.sheet = paths.with_arrays(changed, {("permit", k): x for k, x in loads}, {})
+            loads = {x.keys: at_load(sheet, solution.streams, x) for x in following}
+            solution.sheet = paths.with_arrays(changed, loads, {})
         postponed = np.reshape(solution.postponed, -1) & ~table.failed[chunk]
         table.failed[chunk] |= postponed  # for now, so that nothing is said of them
         for place, note, _ in failures(solution):

@@ -64,7 +64,8 @@ class LimitCheck:
             with error_location(*self.location, key):
                 found.append(None if given is None else read_bound(given, unit, self.bare))
                 if is_fraction and (found[-1] or 0) > 1:
-                    raise InputError(f"a fraction is at most 1; for a percentage write '{given} %'")
+                    hint = "" if "%" in str(given) else f"; for a percentage write '{given} %'"
+                    raise InputError(f"a fraction is at most 1{hint}")
                 if (found[-1] or 0) < 0 and not is_signed:
                     raise InputError(f"this result cannot be negative, but the bound is {given}")
         low, high = found
@@ -182,7 +183,12 @@ def _read_limits(sheet: FlowsheetData, bare: bool) -> tuple[LimitCheck, ...]:
 def _inner_limits(sheet: FlowsheetData) -> Iterator[LimitCheck]:
     """Each means what it does in its own flowsheet, and is listed under this one's names."""
     for name, unit in sheet.units.items():
-        for check in limit_checks(inner_sheet(sheet, name)) if unit.inner_flowsheet() else ():
+        if not (held := unit.inner_flowsheet()):
+            continue
+        replaced = {("feeds", feed) for feed in held.inlets}
+        for check in limit_checks(inner_sheet(sheet, name)):
+            if check.output.section == "inputs" and check.output.keys[:2] in replaced:
+                continue  # it bounds a number in the inner file that is not used
             section, _, rest = check.path.partition(".")
             is_flat = section in ("streams", "units")
             yield replace(

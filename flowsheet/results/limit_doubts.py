@@ -21,7 +21,7 @@ from dustflow.streams.stream import Stream
 from dustflow.units.contract import Unit
 from dustflow.units.registry import is_type
 
-# A stated heat input is doubted when it is this many times beyond what any listed fuel would give.
+# A stated heat input is doubted at this many times what any listed fuel would give (assumed).
 _HEAT_INPUT_MARGIN = 1.4
 # A size table that reaches down to this (m) has measured its PM2.5.
 _FINE = 2.5e-6
@@ -53,7 +53,7 @@ def _why_undefined(check: LimitCheck, view: StreamResult, undefined: Mask, notes
     if not anywhere(undefined):
         return ""
     if view.phase != "gas":
-        return ": the stream is not a gas" * ("emission" in name or name == "iso_class")
+        return ": the stream is not a gas" if "emission" in name or name == "iso_class" else ""
     if name == "iso_class":
         return ": the size grid must reach down to 0.1 um"
     if "emission" not in name:
@@ -72,20 +72,32 @@ def _why_undefined(check: LimitCheck, view: StreamResult, undefined: Mask, notes
 
 
 def _check_heat_input(name: str, view: StreamResult, notes: Notes) -> None:
-    permit = permit_of(view.solution.sheet)
-    if not name.endswith("per_heat_input") or permit.heat_input is None:
+    if not name.endswith(("per_heat_input", "per_output")):
         return
+    permit = permit_of(view.solution.sheet)
     flow, given = emissions.flow_at_oxygen(view.subject, permit, 0.0), permit.heat_input
-    least, most = flow / max(F_FACTORS.values()), flow / min(F_FACTORS.values())
+    # Whatever its O2, a gas holds no more flue gas than its own flow.
+    least = flow / max(F_FACTORS.values())
+    most = np.fmin(flow, view.subject.dry_normal_flow) / min(F_FACTORS.values())
+    if name.endswith("per_output") and permit.electrical_output is not None:
+        message = "the electrical output is above the {most:,.4g} of fuel behind this flue gas"
+        too_much, shown = permit.electrical_output > most, Quantity(most, HEAT_INPUT)
+        notes.warn(too_much, message, key="electrical_output", doubt=UNBELIEVABLE, most=shown)
+    if not name.endswith("per_heat_input") or given is None:
+        return
     message = (
         "the heat input is {given}, but this stream's flow and O2 are those of "
-        "{least.number:,.4g} to {most:,.4g} of a usual fuel; is it the whole flue gas?"
+        "{side} {heat:,.4g} of a usual fuel; is it the whole flue gas?"
     )
-    heats = {"given": given, "least": least, "most": most}
-    values = {key: Quantity(heat, HEAT_INPUT) for key, heat in heats.items()}
+    values = {
+        "given": Quantity(given, HEAT_INPUT),
+        "side": "at least",
+        "heat": Quantity(least, HEAT_INPUT),
+    }
     # Only too much heat makes the emission look cleaner than it is.
     notes.warn(given < least / _HEAT_INPUT_MARGIN, message, key="heat_input", doubt=None, **values)
     message += " If it is, give `fuel` or `f_factor` in place of `heat_input`"
+    values |= {"side": "at most", "heat": Quantity(most, HEAT_INPUT)}
     too_much = given > most * _HEAT_INPUT_MARGIN
     notes.warn(too_much, message, key="heat_input", doubt=UNBELIEVABLE, **values)
 

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import InitVar, dataclass
 
 import numpy as np
 
@@ -24,7 +24,7 @@ from dustflow.results.verdicts import (
 )
 from dustflow.results.views import plain
 from dustflow.solver.solution import Solution
-from dustflow.streams.arrays import Array
+from dustflow.streams.arrays import Array, ratio
 from dustflow.streams.display_units import Quantity
 
 
@@ -53,7 +53,12 @@ class LimitResult:
     max: float | None
     unit: str
     key: str
-    _assessment: "Assessment" = field(repr=False, compare=False)
+    assessment: InitVar["Assessment"]
+
+    def __post_init__(self, assessment: "Assessment") -> None:
+        # It is no field, so that `dataclasses.asdict` gives plain data.
+        self._assessment: Assessment
+        object.__setattr__(self, "_assessment", assessment)
 
     @property
     def verdict(self) -> VerdictName:
@@ -98,12 +103,20 @@ class Assessment:
     def _ends(self, check: LimitCheck, side: int) -> Iterator[tuple[float, State, bool]]:
         """Ever more adverse values: each with the filters' state, and whether errors are in it."""
         life = worst_lives(self.solution).get((check.key, side))
+        scale = self._to_permit_basis(check) if side > 0 else 1.0
         if life:
-            yield life.value, life.state, False
+            yield scale * life.value, life.state, False
         if self.confidence > 0.5 and not math.isnan(self._value(check)[0]):
-            yield self.ranges.end(check, side), (), True
+            yield scale * self.ranges.end(check, side), (), True
             if life:
-                yield self.ranges.end(check, side, life.state), life.state, True
+                yield scale * self.ranges.end(check, side, life.state), life.state, True
+
+    def _to_permit_basis(self, check: LimitCheck) -> float:
+        """A bound that may be meant on the permit's basis must hold over the range on that too."""
+        if check.rival is None:
+            return 1.0
+        with np.errstate(all="ignore"):
+            return float(np.fmax(ratio(check.rival.read(self.solution), self._value(check)[0]), 1))
 
     def end(self, check: LimitCheck, side: int) -> float:
         """The lowest (-1) or highest (1) that a limit's value gets, over its range and life."""
@@ -147,17 +160,23 @@ class Assessment:
                     != "met"
                 ):
                     widened = [w.where.partition(".")[2] for w in warnings if has_errors]
-                    return self._at_risk(Quantity(end, unit), side, state, has_errors, widened)
+                    return self._at_risk(check, end, side, state, has_errors, widened)
         return Judgement("met")
 
     def _at_risk(
-        self, end: Quantity, side: int, state: State, has_errors: bool, widened: list[str]
+        self,
+        check: LimitCheck,
+        end: float,
+        side: int,
+        state: State,
+        has_errors: bool,
+        widened: list[str],
     ) -> Judgement:
         spent = [name for name, life in state if life == SPENT]
         names = spent or [name for name, _ in state]
         when = f" when {', '.join(names)} {'are' if len(names) > 1 else 'is'} "
         when += "spent" if spent else "new"
-        if math.isinf(end.value):
+        if math.isinf(end):
             text = (
                 "too many of the samples for its range have no value"
                 if has_errors
@@ -167,6 +186,15 @@ class Assessment:
             text = f"its range reaches {'up' if side > 0 else 'down'} to {{end:.3g}}"
         else:
             text = f"it {'rises' if side > 0 else 'falls'} to {{end:.3g}}"
-        text += "{when}" + ", and is wider as {widened} is outside its valid range" * bool(widened)
-        values = {"end": end, "when": when if state else "", "widened": next(iter(widened), "")}
+        if state:
+            text += "{when}"
+        if side > 0 and self._to_permit_basis(check) > 1:
+            text += " on a permit's basis, which `basis: stream` rules out"
+        if widened:
+            text += ", and is wider as {widened} is outside its valid range"
+        values = {
+            "end": Quantity(end, self._value(check)[1]),
+            "when": when,
+            "widened": next(iter(widened), ""),
+        }
         return because("at_risk", text, **values)

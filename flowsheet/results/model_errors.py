@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 
 from dustflow.results.costs import cost_estimate
 from dustflow.results.doubts import widening
+from dustflow.results.limit_checks import limit_checks
 from dustflow.results.table import Table
 from dustflow.solver.solution import Solution
 from dustflow.streams.arrays import Array, anywhere
@@ -53,6 +54,11 @@ def error_inputs(sources: Sequence[ErrorSource], scores: Array, table: Table) ->
 def unit_errors(solution: Solution) -> dict[str, list[ModelError]]:
     """By unit, its declared errors and that of its price, with the user's own in their place."""
     costs = dict(cost_estimate(solution).costs) if solution.sheet.economics else {}
+    for output in (check.output for check in limit_checks(solution.sheet)):
+        for name, cost in (
+            cost_estimate(output.scope(solution)).costs if output.section == "cost" else ()
+        ):
+            costs.setdefault(".".join((*output.within, name)), cost)
     found = {}
     for name, operation in solution.operations.items():
         unit: Unit = operation.unit

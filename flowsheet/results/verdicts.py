@@ -9,7 +9,7 @@ import numpy as np
 from dustflow.results import doubts
 from dustflow.results.limit_checks import ROUND_OFF, LimitCheck
 from dustflow.results.ranges import TAIL
-from dustflow.streams.arrays import Array
+from dustflow.streams.arrays import Array, Mask
 from dustflow.streams.display_units import PERCENT, Quantity
 from dustflow.streams.messages import Message
 
@@ -115,11 +115,11 @@ def judge_total(
         return Judgement("unknown", cause.reason)
     if coverage.verdict == "unknown":
         return coverage
-    doubtful = [Judgement("at_risk", cause.reason)] * (doubt != doubts.SOUND)
-    return worst_of([of_value, *doubtful, coverage])
+    doubted = Judgement("met") if doubt == doubts.SOUND else Judgement("at_risk", cause.reason)
+    return worst_of([of_value, doubted, coverage])
 
 
-def judge_samples(verdicts: Array) -> Judgement:
+def judge_samples(verdicts: Array, holding: Mask) -> Judgement:
     """By the verdicts of Monte Carlo samples. A limit is missed if all their range misses it."""
     met, unknown, missed = (float(np.mean(verdicts == v)) for v in (MET, UNKNOWN, MISSED))
     if met >= CONFIDENCE:
@@ -127,7 +127,12 @@ def judge_samples(verdicts: Array) -> Judgement:
     if unknown > 1 - MIN_COVERAGE and missed <= CONFIDENCE:
         text = "{share:.3g} of the samples are unsolved, or cannot be believed"
         return because("unknown", text, share=Quantity(unknown, PERCENT))
+    if np.mean(holding) >= CONFIDENCE:
+        text = "{share:.3g} of the samples have a warning that puts it at risk"
+        return because("at_risk", text, share=Quantity(np.mean(holding) - met, PERCENT))
     verdict: VerdictName = "missed" if missed > CONFIDENCE else "at_risk"
     return because(
-        verdict, "it is met in only {share:.3g} of the samples", share=Quantity(met, PERCENT)
+        verdict,
+        "it holds in only {share:.3g} of the samples",
+        share=Quantity(np.mean(holding), PERCENT),
     )

@@ -46,14 +46,17 @@ def _one_case(
 def typical_points(
     plant: Plant, inputs: Mapping[str, InputRange], confidence: float
 ) -> DesignPoints:
-    """The design points of a study's typical case, or else of the flowsheet as it stands."""
+    """The errors and life of a study's typical case, or else of the flowsheet as it stands."""
     if not limit_checks(plant.sheet):
         return DesignPoints()
     with suppress(DustflowError):
-        typical = _one_case(plant.sheet, inputs, {path: x.typical for path, x in inputs.items()})
-        return DesignPoints.at(solve_one(typical), confidence)
+        # A line that stands idle, or a leak of nothing, would show no error.
+        typical = _one_case(
+            plant.sheet, inputs, {p: x.typical or x.high for p, x in inputs.items()}
+        )
+        return DesignPoints.unplaced(solve_one(typical), confidence)
     with suppress(DustflowError):
-        return DesignPoints.at(solve_one(plant.sheet), confidence)
+        return DesignPoints.unplaced(solve_one(plant.sheet), confidence)
     return DesignPoints()
 
 

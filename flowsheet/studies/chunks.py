@@ -4,7 +4,6 @@ from dataclasses import dataclass, field
 from typing import Protocol
 
 import numpy as np
-from numpy.typing import NDArray
 
 from dustflow.model import paths
 from dustflow.model.flowsheet import FlowsheetData
@@ -12,21 +11,18 @@ from dustflow.results.design_points import DesignPoints
 from dustflow.results.doubts import doubt_levels
 from dustflow.results.evaluate import evaluate
 from dustflow.results.limit_checks import limit_checks
-from dustflow.results.table import Table
+from dustflow.results.range_ends import range_ends
 from dustflow.streams.arrays import Array, Mask
 from dustflow.streams.errors import InputError
 from dustflow.streams.feed import Feed
 from dustflow.streams.messages import Message
-from dustflow.studies.plant import InputRange, limit_paths
+from dustflow.studies.plant import InputRange
 from dustflow.version import __version__
 
 SOLVED, IDLE, FAILED = 0, 1, 2
 STATUS = ("solved", "idle", "failed")
 FLOWS = ("kg/s", "m3/s", "Nm3/s", "dNm3/s", "W")
 """An output in one of these units is zero during downtime, and any other is undefined."""
-# Of more rows than this in a record's chunk, every seventh is solved at the design points, which
-# follows no daily pattern; and at either extreme, one in 64.
-_FEW_ROWS, _STRIDE, _EXTREMES = 512, 7, 64
 
 
 @dataclass(frozen=True)
@@ -60,8 +56,6 @@ class Task:
     units: dict[str, str]
     """The SI unit of each output, by path. Those of the limits are among them."""
     points: DesignPoints = field(default_factory=DesignPoints)
-    is_record: bool = False
-    """A record's rows are much alike, so not all of them need solving at the design points."""
     version: str = field(default_factory=lambda: __version__)
 
 
@@ -157,56 +151,9 @@ def solve_chunk(task: Task, rows: Rows) -> Chunk:
     if excess.size and len(running):
         doubt[:, running], ends[..., running] = (
             doubt_levels(task.sheet, table),
-            _ends(task, inputs, table),
+            range_ends(task.sheet, task.points, inputs, table),
         )
     warnings = [warning.of_first_case() for warning in table.warnings]
     return Chunk(
         values, excess, status, dict(sorted(errors.items())), warnings, warned, doubt, ends
-    )
-
-
-def _ends(task: Task, inputs: dict[str, Array], table: Table) -> Array:
-    limited = limit_paths(task.sheet)
-    values = np.array([table[path] for path in limited])
-    if not task.points.points:
-        return np.array([values, values])
-    cases = _telling_cases(values, table) if task.is_record else np.arange(len(table.failed))
-    stacked, life = task.points.batch(
-        task.sheet, {p: x[cases] for p, x in inputs.items()}, len(cases), table, cases
-    )
-    adverse = evaluate(task.sheet, stacked, limited, check_keys=False, life=life)
-    solved = task.points.ends(
-        values[:, cases], np.array([adverse[path].reshape(-1, len(cases)) for path in limited])
-    )
-    ends = np.array(
-        [
-            [_interpolated(own, cases, end) for own, end in zip(values, side, strict=True)]
-            for side in solved
-        ]
-    )
-    ends[..., cases] = solved
-    return ends
-
-
-def _telling_cases(values: Array, table: Table) -> NDArray[np.intp]:
-    """An even share of the rows, those with extreme values, and those whose errors are wider."""
-    count = len(table.failed)
-    chosen = np.arange(count) % (_STRIDE if count > _FEW_ROWS else 1) == 0
-    for row in values:
-        order = np.argsort(row)[: np.isfinite(row).sum()]
-        chosen[order[: count // _EXTREMES]] = chosen[order[::-1][: count // _EXTREMES]] = True
-    for warning in table.warnings:
-        if warning.doubt:
-            chosen[np.argsort(-warning.doubt.distance)[: count // _EXTREMES]] = True
-    return np.flatnonzero(chosen)
-
-
-def _interpolated(values: Array, cases: NDArray[np.intp], ends: Array) -> Array:
-    """The end of each row's range, from those of the rows with the nearest values."""
-    known = np.isfinite(values[cases]) & np.isfinite(ends)
-    order = np.argsort(values[cases][known])
-    return (
-        np.interp(values, values[cases][known][order], ends[known][order])
-        if known.any()
-        else values
     )

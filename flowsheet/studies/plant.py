@@ -11,7 +11,7 @@ import numpy as np
 from dustflow.model import paths
 from dustflow.model.flowsheet import STUDIES, FlowsheetData
 from dustflow.results.limit_checks import limit_checks
-from dustflow.results.load import following_keys, with_case
+from dustflow.results.load import following_inputs, with_case
 from dustflow.results.result import Result, solve
 from dustflow.solver.plan import plan_of
 from dustflow.streams.errors import ConvergenceError, InputError
@@ -84,11 +84,12 @@ def prepare(
         assumptions.append(Message(where, message, "assumption", "resize"))
     fixed = sheet.with_values(dict.fromkeys(STUDIES) | sizes)
     replaced = {keys_of(sheet, path) for path in inputs}
-    for key in following_keys(sheet, [keys for keys in replaced if isinstance(keys, tuple)]):
+    for stated in following_inputs(sheet, [keys for keys in replaced if isinstance(keys, tuple)]):
+        where, _, key = stated.path.rpartition(".")
         text = (
-            f"`{key}` follows the flow of flue gas; vary `permit.{key}` to give each case its own"
+            f"`{key}` follows the flow of flue gas; vary `{stated.path}` to give each case its own"
         )
-        assumptions.append(Message("permit", text, "assumption", key))
+        assumptions.append(Message(where, text, "assumption", key))
     for entry in design.assumptions:
         # The key of a material's property is a whole path; any other is under `where`.
         named = (keys_of(sheet, path) for path in (f"{entry.where}.{entry.key}", entry.key))

@@ -168,12 +168,11 @@ class Runner(Workers):
         cases: Cases,
         outputs: tuple[str, ...],
         points: DesignPoints,
-        is_record: bool = False,
     ) -> Run:
         # The unit of a detail is known only from a solution.
         with np.errstate(all="ignore"):
             units = {p: output_at(plant.sheet, p).unit_in(plant.design.solution) for p in outputs}
-        task = Task(plant.sheet, units, points, is_record)
+        task = Task(plant.sheet, units, points)
         (store, notes), size = self._store(task, cases), CHUNK
         spans = [(first, min(first + size, cases.count)) for first in range(0, cases.count, size)]
         wanted = {index: span for index, span in enumerate(spans) if index not in store}

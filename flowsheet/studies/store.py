@@ -135,6 +135,10 @@ class Folder:
 
     def discard(self) -> None:
         """Remove the checkpoint, but nothing else that has been put into its folder."""
+        for again in map(Folder, self.path.glob(f"{AGAIN}*")):
+            # An earlier release's results for other cases are not replaced by the new output.
+            if again.manifest().get("cases") != self.manifest().get("cases"):
+                return again.discard()
         with suppress(OSError):
             self._empty()
             self.path.rmdir()

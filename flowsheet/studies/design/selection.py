@@ -8,7 +8,7 @@ from dustflow.results.costs import economics_of
 from dustflow.studies.design.duty import Duty
 from dustflow.studies.design.sizing import Sizing
 from dustflow.studies.design.trains import Stage, Stages, Train, train_of
-from dustflow.studies.optimize.settling import NEAR_MISS
+from dustflow.studies.optimize.settling import NEAR_MISS, Settled
 
 _CLOSE_BEHIND = 0.08
 """Within this of the cheapest equipment cost, a train gets a full search."""
@@ -78,6 +78,15 @@ class Selection:
         while waiting := self._worth_refining():
             self._refine(waiting[0])
         return list(self.best.values())
+
+    def finish(self, sizing: Sizing) -> tuple[Sizing, Settled]:
+        """Settle a train. If the samples fail it, take the next variant that passes."""
+        first = sizing.finish()
+        others = (s for s in self._tried.values() if s.train == sizing.train and s is not sizing)
+        for other in () if first.passes else sorted(others, key=lambda s: s.merit):
+            if not other.violation and (settled := other.finish()).passes:
+                return other, settled
+        return sizing, first
 
     def _add_precleaners(self, base: Sizing) -> None:
         first = base.stages[0]

@@ -17,7 +17,6 @@ from dustflow.studies.design.duty import Duty, read_duty
 from dustflow.studies.design.ranking import Rejected, SizedTrain, ranked
 from dustflow.studies.design.result import DesignResult
 from dustflow.studies.design.selection import Selection
-from dustflow.studies.design.sizing import Sizing
 from dustflow.studies.optimize.problem import FAILED
 from dustflow.studies.optimize.settling import confidence_note
 from dustflow.studies.options import Progress, reporting, section_with
@@ -39,7 +38,7 @@ def design(
             selection = Selection(
                 duty, offers, within_prices, lambda done: report(done, max(expected, done + 1))
             )
-            passed, failures = _finish(selection.search(), formatter)
+            passed, failures = _finish(selection, formatter)
             if passed or not any(sizing.is_beyond_prices for sizing in selection.best.values()):
                 break
         report(expected, expected)
@@ -62,14 +61,14 @@ def design(
     )
 
 
-def _finish(sizings: list[Sizing], formatter: Formatter) -> tuple[list[SizedTrain], list[Rejected]]:
+def _finish(selection: Selection, formatter: Formatter) -> tuple[list[SizedTrain], list[Rejected]]:
     """The trains that pass, and those that do not, the nearest first."""
     passed, failures = [], []
-    for sizing in sorted(sizings, key=lambda sizing: sizing.violation):
+    for sizing in sorted(selection.search(), key=lambda sizing: sizing.violation):
         if sizing.violation >= FAILED:
             failures.append(Rejected(sizing.train, f"cannot be built: {sizing.problem.error}"))
             continue
-        settled = sizing.finish()
+        sizing, settled = selection.finish(sizing)
         if reason := sizing.why_rejected(settled, formatter):
             failures.append(Rejected(sizing.train, reason))
         else:

@@ -4,7 +4,6 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
 
 from dustflow.model.averaging import AveragingPeriod, read_period
 from dustflow.results.limit_checks import ROUND_OFF, LimitCheck
@@ -16,7 +15,7 @@ from dustflow.results.verdicts import (
     qualified,
     worst_of,
 )
-from dustflow.streams.arrays import Array, Mask
+from dustflow.streams.arrays import Array, Indices, Mask
 from dustflow.streams.display_units import PERCENT, Quantity
 from dustflow.streams.messages import Message
 from dustflow.studies.chunks import IDLE, SOLVED
@@ -25,8 +24,6 @@ from dustflow.studies.sweep.timestamps import DAY, HOUR
 
 _SECONDS = {"minute": 60.0, "hour": HOUR, "day": DAY}
 _SLIVER = 0.1
-
-Indices = NDArray[np.intp]
 
 
 @dataclass(frozen=True)
@@ -163,10 +160,8 @@ class RecordAverages:
             excess = self.check.excess_of_ends(self.lows, self.highs, self.unit)
         at = int(np.argmax(excess))
         worst = judge_value(self.check, self.means[at], self.lows[at], self.highs[at], self.unit)
-        hidden = because("at_risk", self._hidden)
-        return worst_of(
-            [qualified(worst, f"its worst {self.period} average"), *[hidden] * int(self.is_coarse)]
-        )
+        hidden = because("at_risk", self._hidden) if self.is_coarse else Judgement("met")
+        return worst_of([qualified(worst, f"its worst {self.period} average"), hidden])
 
     def messages(self) -> Iterator[Message]:
         """Warnings and assumptions."""

@@ -25,13 +25,13 @@ from dustflow.results.verdicts import (
     qualified,
     worst_of,
 )
-from dustflow.streams.arrays import Array, Mask
+from dustflow.streams.arrays import Array, Indices, Mask
 from dustflow.streams.errors import Problem
 from dustflow.studies import reading
 from dustflow.studies.case_table import CaseTable
 from dustflow.studies.case_verdicts import CaseVerdicts
 from dustflow.studies.chunks import FAILED, SOLVED
-from dustflow.studies.sweep.averages import Averages, Indices, RecordAverages
+from dustflow.studies.sweep.averages import Averages, RecordAverages
 from dustflow.studies.sweep.timeline import Timeline
 from dustflow.studies.sweep.timestamps import HOUR
 from dustflow.studies.sweep.totals import OperatingRecord, yearly_flow

@@ -198,7 +198,7 @@ class SweepResult(TabularResult[S]):
         return rows
 
     def _outcome(self, outcome: LimitOutcome, unit: str, formatter: Formatter) -> str:
-        """What became of a limit. One that is at risk or unknown leaves its first word to add."""
+        """The text of a limit's result. The caller puts "AT RISK" or "UNKNOWN" before it."""
         count, solved = outcome.count, self.counts["solved"]
         word = {"met": "met", "missed": "MISSED"}.get(count.verdict, "")
         if count.cases_missed is None and not count.averages:

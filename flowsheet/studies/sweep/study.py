@@ -119,7 +119,7 @@ def sweep(sheet: FlowsheetData, **options: Any) -> SweepResult:
         needed = distinct(
             listed, totals.mass_paths(design), totals.POWER_PATHS, limit_paths(plant.sheet)
         )
-    run = runner.run(running, cases, needed, typical_points(plant, cases.inputs, CONFIDENCE), timed)
+    run = runner.run(running, cases, needed, typical_points(plant, cases.inputs, CONFIDENCE))
 
     verdicts = CaseVerdicts(run, plant.sheet)
     verdicts.sample(_SAMPLED_ROWS if timed else _SAMPLED_CASES, judged)

@@ -6,10 +6,11 @@ from dataclasses import dataclass
 from dustflow.model.flowsheet import FlowsheetData
 from dustflow.results.emissions import POLLUTANTS
 from dustflow.results.limit_checks import limit_checks
-from dustflow.results.outputs import Output, product_flows
+from dustflow.results.outputs import Output, output_at, product_flows
 from dustflow.results.result import Result
 from dustflow.results.views import permit_of, running_time
 from dustflow.solver.plan import plan_of
+from dustflow.solver.solution import Solution
 from dustflow.streams.arrays import Array
 from dustflow.streams.display_units import HOURS, PERCENT, Quantity
 from dustflow.streams.messages import Message
@@ -118,18 +119,18 @@ class OperatingRecord:
         self.status = run.gather(lambda chunk: chunk.status, run.cases.count)
         parts = [float(durations[self.status == kind].sum()) for kind in (SOLVED, IDLE, FAILED)]
         self.hours = Hours(*(seconds / HOUR for seconds in (sum(parts) + missing, *parts, missing)))
-        hours, stated = running_time(design.solution)
-        self.permitted = float(hours) / HOUR if stated else None
+        self.solution = design.solution
 
-    def _year(self) -> tuple[float, str]:
+    def _year(self, scope: Solution) -> tuple[float, str]:
         """The running hours of a year that the solved ones stand for, and how that was judged."""
-        hours = self.hours
+        hours, (seconds, is_stated) = self.hours, running_time(scope)
+        permitted = float(seconds) / HOUR if is_stated else None
         # Were unsolved hours taken as idle, a faulty instrument would lower the plant's emission.
         running = hours.running + hours.unsolved + hours.missing
-        if min(self.permitted or YEAR / HOUR, YEAR / HOUR) <= hours.period <= LEAP_YEAR / HOUR:
+        if min(permitted or YEAR / HOUR, YEAR / HOUR) <= hours.period <= LEAP_YEAR / HOUR:
             return running, ""
-        if self.permitted and hours.period < self.permitted:
-            return self.permitted, f"the flowsheet's {self.permitted:,.0f} running hours"
+        if permitted and hours.period < permitted:
+            return permitted, f"the flowsheet's {permitted:,.0f} running hours"
         return running * YEAR / HOUR / hours.period, "8,760 h"
 
     def total(self, path: str) -> Total:
@@ -140,7 +141,8 @@ class OperatingRecord:
         if not self.hours.running:
             is_known = self.hours.period > 0 and self.hours.idle == self.hours.period
             return Total(amount, 0.0 if is_known else None)
-        return Total(amount, amount * (self._year()[0] / self.hours.running))
+        scope = output_at(self.run.task.sheet, path).scope(self.solution)
+        return Total(amount, amount * (self._year(scope)[0] / self.hours.running))
 
     def totals(self) -> Totals:
         mass = {path: self.total(path) for path, unit in self.run.units.items() if unit == "kg/s"}
@@ -157,7 +159,7 @@ class OperatingRecord:
                 "figures count them as average running hours; hours over a limit leave them out"
             )
             yield Message.build("sweep", "advice", "table", text, unknown=unknown, period=period)
-        if basis := self._year()[1]:
+        if basis := self._year(self.solution)[1]:
             text = "yearly figures are scaled from the table's {period:,.6g} to " + basis
             yield Message.build("sweep", "assumption", "hours", text, period=period)
         for machine in ("fan", "pump"):

@@ -155,13 +155,14 @@ def _judged(verdicts: CaseVerdicts, design: Result, size: int) -> tuple[dict[str
     for first, chunk in verdicts.run.chunks(size):
         graded.append(grades := verdicts.grades(first, chunk))
         holding.append((grades <= AT_RISK) & ~(verdicts.worst_excess(first, chunk) > ROUND_OFF))
-    judgements = {}
-    for check, grades in zip(verdicts.checks, np.hstack(graded)[:, :size], strict=True):
+    judgements, grades, holds = {}, np.hstack(graded)[:, :size], np.hstack(holding)[:, :size]
+    for check, *sampled in zip(verdicts.checks, grades, holds, strict=True):
         as_it_stands = qualified(design.assessment.judge(check.key), "as the flowsheet stands")
-        both = (judge_samples(grades), as_it_stands)
-        # Where nothing can be believed, the flowsheet's own reason names the cause.
-        judgements[check.key] = worst_of(both[::-1] if as_it_stands.verdict == "unknown" else both)
-    return judgements, np.hstack(holding)[:, :size]
+        both = (judge_samples(*sampled), as_it_stands)
+        # Where a warning tells against it, the flowsheet's own reason names the cause.
+        is_doubted = design.assessment.judge_doubt(check).verdict != "met"
+        judgements[check.key] = worst_of(both[::-1] if is_doubted else both)
+    return judgements, holds
 
 
 def _at_design(design: Result, path: str) -> float | None:

@@ -181,6 +181,14 @@ def test_an_outdated_checkpoint_goes_only_once_the_output_is_written(released, t
     assert ((tmp_path / "a.csv").exists(), parts.exists()) == (True, False)
 
 
+def test_an_earlier_checkpoint_of_other_cases_is_kept(released, tmp_path):
+    (tmp_path / "uncertainty").rename(parts := tmp_path / "a.csv.parts")
+    before = files_in(parts)
+    run_command("sweep", tmp_path / "plant.yaml", "--out", tmp_path / "a.csv")
+    assert (tmp_path / "a.csv").exists()
+    assert files_in(parts) == before
+
+
 @pytest.mark.parametrize(("diameter", "left"), [(0.8, 16), (0.81, 32)])
 def test_an_earlier_checkpoint_resumes_if_its_numbers_hold(small_chunks, tmp_path, diameter, left):
     shutil.copytree(Path(__file__).parent / "format_1", tmp_path, dirs_exist_ok=True)

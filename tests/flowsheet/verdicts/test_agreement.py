@@ -107,6 +107,60 @@ def test_no_case_of_a_wide_grid_is_greener_than_its_own_run(seed):
         assert case["verdict"] == own or (case["verdict"], own) == ("at_risk", "met")
 
 
+def own_verdicts(sheet, cases):
+    return [sheet.with_values(case).solve().verdict for case in cases]
+
+
+def test_a_grid_counts_the_error_of_a_leak_only_where_there_is_one():
+    bags = {"type": "bag_filter", "inlet": "feed", "cloth_area": 50}
+    sheet = flowsheet({"bags": bags}, limits={"streams.bags.clean.concentration": {"max": 12e-6}})
+    vary = {
+        "units.bags.leak": [0, 0.01, 0.02],
+        "feeds.feed.solids.concentration": [5e-4, 0.01, 0.02],
+    }
+    frame = sheet.sweep(vary=vary).to_dataframe()
+    assert list(frame["verdict"]) == own_verdicts(sheet, frame[list(vary)].to_dict("records"))
+    assert "at_risk" in set(frame["verdict"][frame["units.bags.leak"] == 0])
+
+
+@pytest.mark.parametrize("standby", [0.0, 0.25])
+def test_a_record_counts_the_error_of_a_line_that_seldom_runs(standby):
+    feeds = {
+        name: {"gas": {"flow": 1.0}, "solids": [lognormal(concentration=0.005)]} for name in "ab"
+    }
+    units = {
+        "bags": {
+            "type": "bag_filter",
+            "inlet": "a",
+            "cloth_area": 60,
+            "outlet_concentration": "20 mg/Nm3",
+        },
+        "esp": {"type": "precipitator", "inlet": "b", "plate_area": 100},
+        "stack": {"type": "mixer", "inlet": ["bags.clean", "esp.clean"]},
+    }
+    sheet = flowsheet(units, feeds, limits={"streams.stack.out.emission": {"max": "30 mg/Nm3"}})
+    rows = [(1.0, standby), (0.0, 0.9)]
+    cases = [{"feeds.a.gas.flow": a, "feeds.b.gas.flow": b} for a, b in rows]
+    assert own_verdicts(sheet, cases) == ["met", "at_risk"]
+    table = {path: [cases[0][path]] * 595 + [cases[1][path]] * 5 for path in cases[0]}
+    found = sheet.sweep(table=table, step="1 h").to_dataframe()["verdict"]
+    assert list(found) == ["met"] * 595 + ["at_risk"] * 5
+
+
+def test_no_row_of_a_long_record_is_greener_than_its_own_run():
+    """Much dust at a low flow emits as much as little at a high one, with a far wider range."""
+    rng = np.random.default_rng(0)
+    esp = {"type": "precipitator", "inlet": "feed", "plate_area": 100}
+    sheet = flowsheet({"esp": esp}, limits={"streams.esp.clean.concentration": {"max": 30e-6}})
+    table = {FLOW: rng.uniform(0.5, 1.2, 2000)}
+    table["feeds.feed.solids.concentration"] = rng.lognormal(np.log(5e-3), 0.7, 2000)
+    frame = sheet.sweep(table=table, step="1 h").to_dataframe()
+    met = frame[frame["verdict"] == "met"]
+    assert 200 < len(met) < 1800
+    nearest = met.nlargest(40, "streams.esp.clean.concentration")
+    assert set(own_verdicts(sheet, nearest[list(table)].to_dict("records"))) == {"met"}
+
+
 @pytest.mark.parametrize("seed", range(6))
 def test_every_optimum_is_met_when_it_is_run_again(seed):
     rng = np.random.default_rng(seed)

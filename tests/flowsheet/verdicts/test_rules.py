@@ -1,5 +1,8 @@
 """What counts in a verdict: valid ranges, the filters' life, the permit's basis and coverage."""
 
+import json
+from dataclasses import asdict
+
 import numpy as np
 import pytest
 
@@ -351,3 +354,90 @@ def test_an_inner_limit_means_what_it_does_in_its_own_flowsheet():
 def test_strict_passes_what_is_met(tmp_path):
     chamber_and_bags(3.1).save(tmp_path / "a.yaml")
     assert run_command("run", tmp_path / "a.yaml", "--strict").exit_code == 0
+
+
+def around(inner, **sections):
+    held = {"type": "flowsheet", "flowsheet": inner, "inlet": "feed"}
+    held["outlets"] = {"clean": "bags.clean"}
+    return plant({"t": held}, {}, sections=sections, composition=FLUE, temperature=423.15)
+
+
+def test_an_inner_permit_follows_the_load():
+    """Half the flow at the same concentration is half the dust, from half the fuel."""
+    inner = flue({"streams.bags.clean.emission": {"max": "1 g/kWh"}}, {"electrical_output": 4e5})
+    (found,) = (
+        x for p, x in around(inner).sweep(vary={FLOW: [0.5, 1.0]}).outputs.items() if "output" in p
+    )
+    assert found.min == pytest.approx(found.max) == pytest.approx(inner.solve().limits[0].value)
+
+
+def test_an_inner_yearly_limit_keeps_its_own_hours_in_a_record():
+    inner = flue({"streams.bags.clean.solids_flow": {"max": "1 t/yr"}}, {"hours": "8000 h"})
+    outer = around(inner, permit={"hours": "1000 h"})
+    (year,) = outer.sweep(table={FLOW: [1.0] * 24}, step="1 h").limits
+    assert year.yearly == pytest.approx(
+        8000 * 3600 * inner.solve()["streams.bags.clean.solids_flow"]
+    )
+
+
+def test_an_inner_cost_limit_has_the_error_of_its_prices():
+    inner = flue({}, {}).with_values({"economics": {}})
+    inner = inner.with_values(
+        {"limits": {"cost.capital": {"max": 1.05 * inner.solve()["cost.capital"]}}}
+    )
+    assert verdicts(around(inner)) == verdicts(inner) == ["at_risk"]
+
+
+def test_an_inner_limit_on_a_feed_that_is_replaced_is_left_out():
+    assert verdicts(around(flue({TEMPERATURE: {"max": 400}}, {}))) == []
+
+
+def test_a_bound_that_may_be_the_permits_holds_over_the_range_on_that_basis():
+    limit = "streams.bags.clean.emission"
+    sheet = plant(
+        {"bags": BAGS | {"fabric": "pps"}},
+        {limit: {"max": 1.0}},
+        composition=FLUE,
+        temperature=423.15,
+        sections={"permit": {"reference_oxygen": 0.03}},
+    )
+    bound = {"max": 0.9 * sheet.solve().ranges[limit].high}
+    assert verdicts(
+        sheet.with_values({"limits": {STACK: [bound, bound | {"basis": "stream"}]}})
+    ) == ["at_risk", "met"]
+
+
+@pytest.mark.parametrize(
+    ("key", "bound", "gas"),
+    [("heat_input", "1 ng/J", {}), ("electrical_output", "1 g/kWh", {"composition": FLUE})],
+)
+def test_more_energy_than_the_gas_can_come_from_is_not_believed(key, bound, gas):
+    """A cubic metre of air burns about 3.5 MJ of any usual fuel."""
+    limits = {"streams.bags.clean.emission": {"max": bound}}
+    assert verdicts(plant({"bags": BAGS}, limits, sections={"permit": {key: 20e6}}, **gas)) == [
+        "unknown"
+    ]
+
+
+def test_a_units_price_does_not_depend_on_what_follows_it():
+    units = {
+        "c": {"type": "cyclone", "inlet": "feed", "diameter": 0.8},
+        "bags": BAGS | {"inlet": "c.clean"},
+    }
+    limits = {f"cost.units.{name}.capital": {"max": 1.0} for name in units}
+    sheet = plant(units, limits, sections={"economics": {}}, temperature=600.0)
+    assert verdicts(sheet) == ["missed", "unknown"]
+
+
+def test_samples_that_hold_but_overheat_the_bags_are_said_to():
+    sheet = plant({"bags": BAGS}, {STACK: {"max": 1e-3}}, temperature=405.0)
+    found = sheet.uncertainty(
+        samples=64, sobol=False, vary={TEMPERATURE: {"normal": {"sd": 4}}}
+    ).all_limits
+    assert (found.verdict, found.probability) == ("at_risk", 1.0)
+    assert "have a warning" in found.reason
+
+
+def test_a_limits_result_is_plain_data():
+    (limit,) = plant({"bags": BAGS}, {STACK: {"max": 1e-3}}).solve().limits
+    assert json.loads(json.dumps(asdict(limit)))["max"] == 1e-3

@@ -355,3 +355,9 @@ def test_mistakes_are_named_with_their_line(old, new, words):
     with pytest.raises(InputError, match=words) as caught:
         dustflow.loads(text().replace(old, new)).design()
     assert caught.value.problems[0].line
+
+
+@pytest.mark.parametrize("limit", [700, 780, 800, 820])
+def test_a_train_that_meets_a_strict_limit_is_not_lost_at_a_laxer_one(limit):
+    found = duty(limit=f"{limit} mg/m3").design(max_stages=1, dry_product=True)
+    assert found.candidates[0].train == ("cyclone",)
