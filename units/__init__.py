@@ -10,6 +10,7 @@ from dustflow.lazy_import import submodule
 from dustflow.units import registry
 from dustflow.units.contract import (
     DesignOption,
+    FlowBehaviour,
     Method,
     Operation,
     Outcome,
@@ -21,7 +22,6 @@ from dustflow.units.contract import (
 from dustflow.units.hazards import Protection
 from dustflow.units.model_error import ModelError
 from dustflow.units.symbols import Symbol
-from dustflow.units.traits import FlowBehaviour
 
 if TYPE_CHECKING:  # for editors; at run time `__getattr__` loads each on first use
     from dustflow.units.bag_filter.unit import BagFilter as BagFilter
