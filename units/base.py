@@ -13,7 +13,7 @@ from dustflow.streams.site import SitedModel
 from dustflow.streams.stream import Stream
 from dustflow.units.outcome import Outcome
 from dustflow.units.result_factors import ResultFactors
-from dustflow.units.traits import FlowBehaviour, InnerFlowsheet, Traits
+from dustflow.units.traits import InnerFlowsheet, Traits
 
 Performance = Literal["installed", "ideal"]
 
@@ -58,26 +58,6 @@ class BaseUnit(SitedModel):
     def outlet_names(self) -> tuple[str, ...]:
         """`outlets`, for the few units whose outlets depend on their parameters."""
         return self.outlets
-
-    def balanced_outlets(self) -> tuple[str, ...]:
-        """The outlets among which the solver is to divide the flow, for equal pressure drops."""
-        return ()
-
-    def with_split_fractions(self, fractions: Mapping[str, Array]) -> Self:
-        """A copy that divides its feed so among its `balanced_outlets`."""
-        raise NotImplementedError(f"{type(self).__name__} must define `with_split_fractions`")
-
-    def flow_behaviour(self) -> FlowBehaviour:
-        """Its flow target, whether it is shut, and the like. Most units have nothing to declare."""
-        return FlowBehaviour()
-
-    def with_pressure_drop(self, drop: Array) -> Self:
-        """For a unit with a flow target: a copy that sizes itself to lose this pressure (Pa)."""
-        raise NotImplementedError(f"{type(self).__name__} must define `with_pressure_drop`")
-
-    def with_auto_flow(self) -> Self:
-        """The unit as it runs on a flow from `auto` feeds, which its pressure drop helps to set."""
-        return self
 
     def stated_leak(self) -> Array:
         """The fraction of every size that is known to pass, and that `result_factors` leave be."""

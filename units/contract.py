@@ -5,7 +5,7 @@ it would `cost`. Numbers follow the array convention of `dustflow.streams.arrays
 parameter may be an array over cases: use `choose` or `np.where`, never `if`, on one.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import ClassVar, Self
 
@@ -17,18 +17,19 @@ from dustflow.streams.errors import suggest
 from dustflow.streams.fields import input_error
 from dustflow.streams.notes import Notes
 from dustflow.streams.stream import Stream
-from dustflow.units.base import BaseUnit
 from dustflow.units.costing import Cost, Prices
 from dustflow.units.design_option import DesignOption
+from dustflow.units.flow_hooks import Ductwork, FlowBehaviour, FlowHooks
 from dustflow.units.model_error import UNDECLARED_COLLECTION, UNDECLARED_PRESSURE_DROP, ModelError
 from dustflow.units.operation import Operation, operate_alone
 from dustflow.units.outcome import Details, Outcome, Split, SplitFractions, SplitOutlets
 from dustflow.units.result_factors import COLLECTION, ResultFactors, apply_factors
-from dustflow.units.traits import FlowBehaviour, Method, Traits
+from dustflow.units.traits import Method, Traits
 
 __all__ = [
     "DesignOption",
     "Details",
+    "Ductwork",
     "FlowBehaviour",
     "Method",
     "Operation",
@@ -43,19 +44,11 @@ __all__ = [
 _MOST_CLOGGED = 200.0
 
 
-class Unit(BaseUnit):
+class Unit(FlowHooks):
     """Base of all equipment. Subclass it, and write `run`, for a unit that changes its stream."""
 
     def cost(self, operation: Operation, prices: Prices) -> Cost | None:
         """What the sized unit costs to buy and run. None if it has no cost model."""
-        return None
-
-    def drop_at_other_flows(self, operation: Operation) -> Callable[[Array], Array] | None:
-        """Its pressure drop (Pa) as a quick function of the flow over that of `operation`.
-
-        It only speeds up the search for flows, and is for a drop that is far from a power of the
-        flow, such as a fan's. It must give a number for any ratio, also a negative one.
-        """
         return None
 
     def new_and_final_drop(self, operation: Operation) -> tuple[Array, Array] | None:

@@ -5,11 +5,11 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
-from dustflow.streams.arrays import Array, Mask
-from dustflow.streams.fields import Amount
 from dustflow.units import symbols
 from dustflow.units.hazards import HazardRules
 from dustflow.units.symbols import Symbol
+
+Role = Literal["mover", "duct", "hood", "damper", "cyclone"]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -18,6 +18,10 @@ class Traits:
 
     Attributes
     ----------
+    role : {"mover", "duct", "hood", "damper", "cyclone"}, optional
+        A mover, which is a fan or a pump, gets a duty and a plot of its curve. Ducts, hoods and
+        dampers make up the branches of an exhaust system, and must define `as_ductwork`. A cyclone
+        is drawn to scale from its details.
     conserves : {"size_classes", "materials"}
         What the engine holds the outlets to, besides the carrier: the mass in each size class,
         or, for a unit that breaks or joins particles, the mass of each material. Such a unit
@@ -48,6 +52,7 @@ class Traits:
         None if it is fine. A collector is taken as unsuitable for one that is left out.
     """
 
+    role: Role | None = None
     conserves: Literal["size_classes", "materials"] = "size_classes"
     dry_outlets: tuple[str, ...] = ("dust",)
     symbol: Symbol = symbols.GENERIC
@@ -60,28 +65,10 @@ class Traits:
     cleans_itself: bool = False
     hazards: HazardRules = field(default_factory=dict, hash=False)
 
-
-@dataclass(frozen=True, kw_only=True)
-class FlowBehaviour:
-    """What the solver must know of a unit to find the flow through it.
-
-    Attributes
-    ----------
-    target : Amount, optional
-        A flow at its inlet, by volume or mass. The solver finds the pressure drop that gives it,
-        and hands that to `with_pressure_drop`.
-    shut : bool or array
-        Whether it lets nothing through.
-    usual_flow : float or array
-        About what it is made for, in actual m3/s. It only starts the iteration.
-    holds_outlet_pressure : bool
-        Whether it makes up any pressure that was lost, so that no flow ahead of it can be found.
-    """
-
-    target: Amount | None = None
-    shut: Mask = False
-    usual_flow: Array = math.inf
-    holds_outlet_pressure: bool = False
+    @property
+    def is_ductwork(self) -> bool:
+        """Whether it is a duct, a hood or a damper."""
+        return self.role in ("duct", "hood", "damper")
 
 
 @dataclass(frozen=True)

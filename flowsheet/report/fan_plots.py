@@ -8,11 +8,12 @@ from matplotlib.figure import Figure
 from dustflow.presentation import plot_style as style
 from dustflow.presentation.colours import INK, MUTED
 from dustflow.presentation.formatter import Formatter
-from dustflow.results.ageing import system_curve
 from dustflow.results.exhaust import Duty
 from dustflow.results.life import drawn_units
+from dustflow.results.system_curve import system_curve
 from dustflow.solver.solution import Solution
 from dustflow.streams.arrays import Array
+from dustflow.streams.display_units import HIGH_PRESSURE, LIQUID_FLOW
 from dustflow.units.operation import Operation
 
 
@@ -23,7 +24,7 @@ def fan_figures(
     drawn = drawn_units(solution)
     for duty in duties:
         run: Operation | None = solution.operations.get(duty.unit or "")
-        if duty.unit and run and (duty.unit in drawn or run.unit.curve):
+        if duty.unit and run and (duty.unit in drawn or run.unit.flow_behaviour().curve_flows):
             yield _figure(solution, duty, duty.unit, duty.unit in drawn, formatter)
 
 
@@ -31,9 +32,9 @@ def _figure(
     solution: Solution, duty: Duty, name: str, is_drawn: bool, formatter: Formatter
 ) -> Figure:
     run: Operation = solution.operations[name]
-    machine, rise = run.unit, float(-run.pressure_drop)
-    flow_unit, unit = machine.flow_unit, machine.pressure_unit
-    title = f"{machine.type.capitalize()} and system curves: {name}"
+    kind, rise = run.unit.type.replace("_", " "), float(-run.pressure_drop)
+    flow_unit, unit = ("m3/s", "Pa") if duty.phase == "gas" else (LIQUID_FLOW, HIGH_PRESSURE)
+    title = f"{kind.capitalize()} and system curves: {name}"
     across = f"Flow at the inlet ({formatter.unit(flow_unit)})"
     figure, axes = style.new_plot(title, across, f"Total pressure rise ({formatter.unit(unit)})")
 
@@ -42,17 +43,17 @@ def _figure(
         axes.plot(*shown, label=label or None, **look)  # type: ignore[arg-type]
 
     highest, widest = 1.5 * max(abs(rise), duty.total_pressure, 1.0), 1.3 * duty.flow
-    if machine.curve:
-        ends = machine.speed_ratio * np.array(machine.curve.points.flow)[[0, -1]]
+    if ends := run.unit.flow_behaviour().curve_flows:
+        drop = run.unit.drop_at_other_flows(run)
         flows = np.linspace(ends[0], ends[1], 80)
-        rises = machine.curve_rise(flows, duty.density)
+        rises = -drop(flows / duty.flow)
         speed = run.details.get("speed")
-        label = f"{machine.type} at " + f"{formatter.text(speed, 'rad/s')},\n" * bool(speed)
+        label = f"{kind} at {formatter.text(speed, 'rad/s')},\n" if speed else f"{kind} at "
         draw(flows, rises, label + formatter.text(duty.density, "kg/m3", 3), **style.line_style(0))
         if not ends[0] <= duty.flow <= ends[1]:
             beyond = np.linspace(np.clip(duty.flow, *ends), duty.flow, 20)
             look = {"color": MUTED, "linestyle": ":"}
-            draw(beyond, machine.curve_rise(beyond, duty.density), "extrapolated", **look)
+            draw(beyond, -drop(beyond / duty.flow), "extrapolated", **look)
         highest, widest = (
             1.12 * max(rises.max(), rise, duty.total_pressure),
             max(ends[1], duty.flow),

@@ -16,9 +16,9 @@ from dustflow.streams.site import SEA_LEVEL, is_gauge
 from dustflow.streams.vocabulary import ATMOSPHERE
 from dustflow.units.operation import Operation
 
-# `USUAL_DRAUGHT` for one feed among others, which a fan may well hold lower (Pa).
+# The draught (Pa) at which a fan may hold one feed, while other feeds are at 1 atm.
 _DEEP_DRAUGHT = 5000.0
-# In Pa: enough to let 101.3 kPa stand for 1 atm.
+# Pressures closer than this (Pa) count as equal, so that 101.3 kPa stands for 1 atm.
 _SAME_PRESSURE = 30.0
 _SEA_LEVEL = Quantity(ATMOSPHERE, ABSOLUTE_PRESSURE)
 
@@ -83,7 +83,8 @@ def exhaust_warnings(solution: Solution, exhaust: ExhaustResult) -> Iterator[Mes
     for name, duty in ((duty.unit, duty) for duty in exhaust.duties if duty.unit):
         run: Operation = solution.operations[name]
         rise, needed = Quantity(-run.pressure_drop, "Pa"), Quantity(duty.total_pressure, "Pa")
-        if run.unit.curve and abs(rise.value - needed.value) > UNBALANCED * abs(needed.value):
+        has_curve = run.unit.flow_behaviour().curve_flows is not None
+        if has_curve and abs(rise.value - needed.value) > UNBALANCED * abs(needed.value):
             values = {"rise": rise, "needed": needed}
             text = template + ", or run it at {speed:.4g}" * (duty.speed is not None)
             values |= {} if duty.speed is None else {"speed": Quantity(duty.speed, "rad/s")}
@@ -97,7 +98,7 @@ def exhaust_warnings(solution: Solution, exhaust: ExhaustResult) -> Iterator[Mes
 
 
 def _feeds_off_ambient(solution: Solution) -> Iterator[Message]:
-    """An `auto` feed's excess over the site's pressure drives it, which only a gauge one shows."""
+    """An `auto` feed whose absolute pressure is not the site's, so that the gap moves its flow."""
     ambient = (solution.sheet.site or SEA_LEVEL).ambient_pressure
     template = (
         "its `pressure` is {gap:.4g} {side} the site's {ambient:.5g}, which {effect} its `auto` "
@@ -115,14 +116,15 @@ def _feeds_off_ambient(solution: Solution) -> Iterator[Message]:
 
 
 def _double_entries(solution: Solution) -> Iterator[Message]:
-    """An `entry` fitting in the run of duct behind a hood, whose loss is that same entry."""
+    """A duct behind a hood that counts an entry loss, which the hood has already counted."""
     network = solution.network
     template = "its `entry` fitting counts the entry loss of the hood '{hood}' twice; leave it out"
-    for hood in (name for name, unit in network.units.items() if unit.type == "hood"):
-        name: str | None = hood
-        while name := network.destination.get(f"{name}.out"):
+    for hood in (name for name, unit in network.units.items() if unit.traits.role == "hood"):
+        stream = network.outlets(hood)[0]
+        while name := network.destination.get(stream):
             run: Operation = solution.operations[name]
-            if run.unit.type not in ("duct", "damper") or len(network.inlets[name]) > 1:
+            role, stream = run.unit.traits.role, network.outlets(name)[0]
+            if role not in ("duct", "damper") or len(network.inlets[name]) > 1:
                 break
-            if run.unit.type == "duct" and run.unit.fittings.get("entry"):
+            if run.unit.as_ductwork(run).has_entry:
                 yield Message.build(f"units.{name}", "advice", "fittings", template, hood=hood)

@@ -1,18 +1,15 @@
-"""Rate the equipment of a result away from its own point: as a filter loads, or at other flows."""
+"""What an exhaust system does as each of its filters loads."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
 
-from dustflow.model import paths
 from dustflow.results.evaluate import evaluate
 from dustflow.results.life import NEW, SPENT, drawn_units
 from dustflow.results.sizes import as_built
 from dustflow.solver.solution import Solution
 from dustflow.streams.arrays import Array
-from dustflow.units.operation import Operation
-from dustflow.units.registry import is_type
 
 STEPS = 5
 
@@ -74,32 +71,15 @@ def _ageing(solution: Solution, name: str, final: Array) -> FilterAgeing | None:
     def columns(key: str, streams: tuple[str, ...] | list[str]) -> dict[str, list[float]]:
         return {stream: table[f"streams.{stream}.{key}"].tolist() for stream in streams}
 
-    runs: list[Operation] = [solution.operations[other] for other in drawn_units(solution)]
+    units = (solution.operations[other].unit for other in drawn_units(solution))
+    movers = (unit for unit in units if unit.traits.role == "mover")
     return FilterAgeing(
         unit=name,
         final_pressure_drop=float(final),
-        has_curves=all(run.unit.curve for run in runs if is_type(run.unit, "fan", "pump")),
+        has_curves=all(mover.flow_behaviour().curve_flows for mover in movers),
         pressure_drop=table[drop].tolist(),
         flow=np.sum(list(columns("volume_flow", inlets).values()), axis=0).tolist(),
         feed_flows=columns("volume_flow", feeds),
         emission=columns("solids_flow", stacks),
         concentration=columns("concentration", stacks),
     )
-
-
-def system_curve(solution: Solution, name: str, highest: float) -> tuple[Array, Array]:
-    """The flows (m3/s) that a fan or pump would move at rises from nothing to `highest` (Pa).
-
-    Every other unit stays as it is. Rises at which there is no operating point are left out.
-    """
-    run: Operation = solution.operations[name]
-    cleared = ("curve", "speed", *run.given.duty_keys)
-    sheet = as_built(solution, dict.fromkeys(f"units.{name}.{key}" for key in cleared))
-    own = -run.pressure_drop
-    # The plan is made from a whole flowsheet, so the fan needs some duty before the batch sets it.
-    keys = paths.input_at(sheet, rise := f"units.{name}.pressure_rise").keys
-    sheet = paths.with_arrays(sheet, {keys: own}, {})
-    rises = np.sort(np.r_[highest * np.linspace(0.1, 1, 24) ** 2, own])
-    flow = f"units.{name}.{'inlet_flow' if run.feed.phase == 'gas' else 'slurry_flow'}"
-    table = evaluate(sheet, {rise: rises}, [flow], check_keys=False)
-    return table[flow][~table.failed], rises[~table.failed]

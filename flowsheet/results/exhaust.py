@@ -8,13 +8,14 @@ from typing import Any
 import numpy as np
 
 from dustflow.results.ageing import FilterAgeing, filter_ageing
-from dustflow.results.junctions import Junctions, UnbalancedBranch, velocity_pressure
+from dustflow.results.junctions import Junctions, UnbalancedBranch, velocity, velocity_pressure
 from dustflow.results.views import plain
 from dustflow.solver.solution import Solution
 from dustflow.streams.notes import Notes
+from dustflow.units.flow_hooks import impeller_duty
 from dustflow.units.operation import Operation, operate
 from dustflow.units.plant.losses import STANDARD_AIR
-from dustflow.units.registry import is_type
+from dustflow.units.traits import Role
 
 
 @dataclass(frozen=True)
@@ -93,10 +94,8 @@ class Duty:
 
 def _rated_for(run: Operation, rise: float) -> Mapping[str, Any]:
     """The details of a fan that is sped up or slowed to give another rise, where that is known."""
-    if rise <= 0 or (run.unit.curve and run.unit.curve.rated_speed is None):
-        return {}
-    other = run.unit.model_copy(update={"pressure_rise": rise, "speed": None})
-    return operate(other, run.feed, Notes()).details
+    other = run.unit.with_pressure_rise(rise) if rise > 0 else None
+    return {} if other is None else operate(other, run.feed, Notes()).details
 
 
 class ExhaustResult:
@@ -110,59 +109,61 @@ class ExhaustResult:
         return Junctions(self._solution)
 
     @cached_property
+    def _roles(self) -> dict[str, Role | None]:
+        return {name: unit.traits.role for name, unit in self._solution.network.units.items()}
+
+    @cached_property
     def _is_system(self) -> bool:
         """Whether it is more than a train with a duct in it."""
         network, links = self._solution.network, self._solution.plan.links
-        ducts = (name for name, unit in network.units.items() if is_type(unit, "duct"))
-        onward = (network.destination.get(f"{name}.out") for name in ducts)
+        ducts = (name for name, role in self._roles.items() if role == "duct")
+        onward = (network.destination.get(network.outlets(name)[0]) for name in ducts)
         return (
             bool(links and links.auto_feeds)
-            or any(is_type(unit, "hood", "damper") for unit in network.units.values())
+            or any(role in ("hood", "damper") for role in self._roles.values())
             or any(unit and len(network.inlets[unit]) > 1 for unit in onward)
         )
 
     @cached_property
     def branches(self) -> list[Branch]:
         """In the order of flow. Empty unless there are hoods, dampers or ducts that join."""
-        network, runs = self._solution.network, dict[str, list[str]]()
+        network, roles, runs = self._solution.network, self._roles, dict[str, list[str]]()
         for name in network.order if self._is_system else ():
-            if not is_type(unit := network.units[name], "hood", "damper", "duct"):
+            if not network.units[name].traits.is_ductwork:
                 continue
             first, *others = network.inlets[name]
-            before = [] if others or is_type(unit, "hood") else runs.get(first, [])
-            if is_type(unit, "duct") and any(is_type(network.units[u], "duct") for u in before):
+            before = [] if others or roles[name] == "hood" else runs.get(first, [])
+            if roles[name] == "duct" and any(roles[other] == "duct" for other in before):
                 before = []
             if before:
                 del runs[first]
-            runs[f"{name}.out"] = [*before, name]
+            runs[network.outlets(name)[0]] = [*before, name]
         with np.errstate(all="ignore"):
             return [self._branch(names) for names in runs.values()]
 
     def _branch(self, names: list[str]) -> Branch:
         solution = self._solution
         runs: dict[str, Operation] = {name: solution.operations[name] for name in names}
-        name = next((n for n, run in runs.items() if is_type(run.unit, "duct")), names[-1])
+        name = next((name for name in names if self._roles[name] == "duct"), names[-1])
         main, last = runs[name], runs[names[-1]]
-        duct = main.unit if is_type(main.unit, "duct") else None
+        ductwork = main.unit.as_ductwork(main)
 
-        def loss(kind: str) -> float | None:
-            drops = [run.pressure_drop for run in runs.values() if is_type(run.unit, kind)]
+        def loss(role: Role) -> float | None:
+            drops = [run.pressure_drop for run in runs.values() if run.unit.traits.role == role]
             return None if not drops or main.idle else float(sum(drops))
 
-        total = last.outlets["out"].pressure - self._junctions.ambient
+        total = last.outlets[last.unit.outlet_names()[0]].pressure - self._junctions.ambient
         # An exit's loss is the velocity pressure, which must not be taken off twice.
-        moving = not (duct and duct.fittings.get("exit"))
+        moving = not ductwork.has_exit
         return Branch(
             name=name,
             units=tuple(names),
             inlets=solution.network.inlets[names[0]],
             flow=float(runs[names[0]].feed.volume_flow),
-            diameter=None if main.idle and main.sizes else plain(main.unit.diameter),
-            length=plain(duct.length) if duct else None,
-            velocity=plain(main.details["velocity"]),
-            conveying_velocity=plain(duct.conveying_velocity)
-            if duct and duct.conveys(main.feed)
-            else None,
+            diameter=None if main.idle and main.sizes else plain(ductwork.diameter),
+            length=plain(ductwork.length),
+            velocity=plain(velocity(main)),
+            conveying_velocity=plain(ductwork.conveying_velocity),
             velocity_pressure=plain(velocity_pressure(main)),
             hood_loss=loss("hood"),
             damper_loss=loss("damper"),
@@ -182,17 +183,18 @@ class ExhaustResult:
             found = [
                 self._duty(name)
                 for name, run in self._solution.operations.items()
-                if is_type(run.unit, "fan", "pump") and not run.idle
+                if self._roles[name] == "mover" and not run.idle
             ]
             return found + list(self._missing_fans() if self._is_system else ())
 
     def _duty(self, name: str) -> Duty:
         run: Operation = self._solution.operations[name]
-        (flow, density), is_gas = run.unit.duty(run.feed), run.feed.phase == "gas"
+        (flow, density), is_gas = impeller_duty(run.feed), run.feed.phase == "gas"
         rise = -run.pressure_drop
         missing = self._junctions.shortfall(name) if is_gas else 0.0
         static = run.details.get("static_pressure")
         rated = _rated_for(run, float(rise + missing)) if missing else run.details
+        outlet = self._solution.network.outlets(name)[0]
         return Duty(
             unit=name,
             phase=run.feed.phase,
@@ -203,7 +205,7 @@ class ExhaustResult:
             standard_pressure=float((rise + missing) * STANDARD_AIR / density) if is_gas else None,
             speed=plain(rated.get("speed")),
             shaft_power=plain(rated.get("shaft_power")),
-            governing_path=self._junctions.governing_path(f"{name}.out") if is_gas else (),
+            governing_path=self._junctions.governing_path(outlet) if is_gas else (),
         )
 
     def _missing_fans(self) -> Iterator[Duty]:

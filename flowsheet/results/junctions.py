@@ -2,7 +2,6 @@
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 
@@ -12,13 +11,12 @@ from dustflow.streams.arrays import Array, find_root
 from dustflow.streams.notes import Notes
 from dustflow.streams.site import SEA_LEVEL
 from dustflow.units.operation import Operation, operate
-from dustflow.units.registry import is_type
 
 USUAL_DRAUGHT = 2000.0
 """More than the draught at which a furnace or hood hands its gas over, in Pa."""
 # Feeds whose pressures differ by more (Pa) are not drawn from one room.
 _SAME_ROOM = 250.0
-# No damper is set to less (Pa).
+# The least loss (Pa) for which a damper is advised.
 _LEAST_LOSS = 1.0
 
 
@@ -61,7 +59,7 @@ class Origin:
     throttled: float
     """What dampers have taken on the governing way here, in Pa."""
     before: str | None
-    """The stream before it on that way."""
+    """The previous stream on the governing way; None for a feed."""
 
 
 class Junctions:
@@ -84,15 +82,14 @@ class Junctions:
             before = min(
                 inlets, key=lambda s: np.round(streams[s].pressure + origins[s].throttled, 3)
             )
-            last = origins[before]
-            throttled = last.throttled + run.pressure_drop * is_type(run.unit, "damper")
+            last, role = origins[before], run.unit.traits.role
+            throttled = last.throttled + (run.pressure_drop if role == "damper" else 0.0)
             for outlet in network.outlets(name):
                 if streams[outlet].phase == "gas" and streams[outlet].fluid_flow > 0:
-                    is_fan = is_type(run.unit, "fan", "pump")
-                    start = (
-                        (name, streams[outlet].pressure) if is_fan else (last.fan, last.pressure)
-                    )
-                    origins[outlet] = Origin(start[0], float(start[1]), float(throttled), before)
+                    fan, pressure = last.fan, last.pressure
+                    if role == "mover":
+                        fan, pressure = name, float(streams[outlet].pressure)
+                    origins[outlet] = Origin(fan, pressure, float(throttled), before)
 
     def _ambient(self) -> float:
         """The site's pressure. Without one, feeds well below 1 atm are taken to be at altitude."""
@@ -139,18 +136,21 @@ class Junctions:
         return found
 
     def _remedies(self, inlet: str, spare: float) -> tuple[float | None, str | None, float | None]:
-        """The loss in velocity heads; and a duct, with the diameter at which it loses that more."""
+        """Two ways for a branch to lose its `spare` pressure (Pa).
+
+        They are a damper's loss in velocity heads, and a duct's name with a smaller diameter.
+        """
         network, heads = self.solution.network, None
         while inlet in network.source:
             name = network.source[inlet][0]
             run: Operation = self.solution.operations[name]
             if len(run.unit.outlet_names()) > 1 and run.unit.traits.junction:
                 break
-            if heads is None and is_type(run.unit, "hood", "damper", "duct"):
+            if heads is None and run.unit.traits.is_ductwork:
                 heads = plain(spare / velocity_pressure(run))
-            duct = run.unit
-            if is_type(duct, "duct") and duct.diameter and duct.pressure_drop is None:
-                diameter = _narrowed(run, spare)
+            own = run.unit.as_ductwork(run).diameter if run.unit.traits.role == "duct" else None
+            if own and run.unit.with_diameter(own):
+                diameter = _narrowed(run, own, spare)
                 return heads, name if diameter else None, diameter
             inlet, *others = network.inlets[name]
             if others:
@@ -164,7 +164,7 @@ class Junctions:
             outlets = [name for name in network.outlets(unit) if name in self.origins]
             if not (outlets := [name for name in outlets if name not in network.tear_streams]):
                 break
-            # A recycle's way back is no way out.
+            # An outlet that leaves the loop goes before a larger one that stays in it.
             loop = next((loop.units for loop in network.loops if unit in loop.units), ())
             leaves = {name: network.destination.get(name) not in loop for name in outlets}
             path.append(max(outlets, key=lambda name: (leaves[name], streams[name].fluid_flow)))
@@ -176,15 +176,17 @@ class Junctions:
         It is zero where another fan follows, or the outlet pressure is the user's own. It is
         negative only for a curve that gives too much at a fixed flow.
         """
-        given: Any = self.solution.operations[fan].given
-        end = self._onward(f"{fan}.out")[-1]
+        run: Operation = self.solution.operations[fan]
+        behaviour = run.given.flow_behaviour()
+        end = self._onward(self.solution.network.outlets(fan)[0])[-1]
         is_own = end in self.solution.network.products and self.origins[end].fan == fan
-        if not is_own or end in self.solution.drawn or given.outlet_pressure is not None:
+        if not is_own or end in self.solution.drawn or behaviour.outlet_pressure_given:
             return 0.0
         start = self.origins[end].pressure
-        wanted = start if given.flow_behaviour().holds_outlet_pressure else self.ambient
+        wanted = start if behaviour.holds_outlet_pressure else self.ambient
         missing = float(wanted - self.solution.streams[end].pressure)
-        return missing if given.curve and given.pressure_rise is None else max(missing, 0.0)
+        follows_curve = behaviour.curve_flows is not None and not run.sizes
+        return missing if follows_curve else max(missing, 0.0)
 
     def governing_path(self, stream: str) -> tuple[str, ...]:
         """The feed and units that need the most pressure, through this stream to the outlet."""
@@ -197,17 +199,22 @@ class Junctions:
         return tuple(network.source.get(name, (name,))[0] for name in reversed(way))
 
 
+def velocity(run: Operation) -> Array:
+    """In a hood, damper or duct, in m/s; NaN where nothing flows."""
+    return run.unless_idle(run.feed.volume_flow / run.unit.as_ductwork(run).area)
+
+
 def velocity_pressure(run: Operation) -> Array:
     """One velocity head (Pa) in a hood, damper or duct."""
-    return run.feed.density * run.details["velocity"] ** 2 / 2
+    return run.feed.density * velocity(run) ** 2 / 2
 
 
-def _narrowed(run: Operation, extra: float) -> float | None:
-    """The diameter at which a duct loses so much more pressure, down to a third of its own."""
+def _narrowed(run: Operation, own: Array, extra: float) -> float | None:
+    """The diameter at which a duct loses `extra` Pa more, down to a third of its `own` diameter."""
 
     def excess(diameter: Array) -> Array:
-        narrower = operate(run.unit.model_copy(update={"diameter": diameter}), run.feed, Notes())
+        narrower = operate(run.unit.with_diameter(diameter), run.feed, Notes())
         return narrower.pressure_drop - run.pressure_drop - extra
 
-    found: float | None = plain(find_root(excess, run.unit.diameter / 3, run.unit.diameter, 1e-9))
+    found: float | None = plain(find_root(excess, own / 3, own, 1e-9))
     return found

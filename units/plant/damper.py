@@ -11,7 +11,7 @@ from dustflow.streams.fields import Count, Fraction, Length, Number
 from dustflow.streams.notes import Notes
 from dustflow.streams.stream import Stream
 from dustflow.units import costing, symbols
-from dustflow.units.contract import FlowBehaviour, Method, Operation, Outcome, Traits
+from dustflow.units.contract import Ductwork, FlowBehaviour, Method, Operation, Outcome, Traits
 from dustflow.units.model_error import ModelError, assumed_error
 from dustflow.units.plant import losses
 from dustflow.units.plant.flow_target import FlowTargetUnit
@@ -29,7 +29,7 @@ class Damper(FlowTargetUnit):
     """Blast gate or orifice: set, shut, or found for a target flow."""
 
     type: Literal["damper"] = "damper"
-    traits = Traits(symbol=symbols.DAMPER)
+    traits = Traits(role="damper", symbol=symbols.DAMPER)
     at_most_one_of = (("loss_coefficient", "opening", "flow"),)
 
     diameter: Length = Field(gt=0, description="Of its duct.")
@@ -46,6 +46,9 @@ class Damper(FlowTargetUnit):
     @property
     def _is_shut(self) -> Mask:
         return (self.shut == 1) | (self.opening is not None and self.opening == 0)
+
+    def as_ductwork(self, operation: Operation) -> Ductwork:
+        return Ductwork(area=self._area, diameter=self.diameter)
 
     def flow_behaviour(self) -> FlowBehaviour:
         usual = losses.USUAL_VELOCITY * self._area / np.sqrt(1 + self._loss() / 10)

@@ -2,12 +2,12 @@
 
 from collections.abc import Callable
 from dataclasses import replace
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, Literal, Self
 
 import numpy as np
 from pydantic import Field, field_validator
 
-from dustflow.streams.arrays import Array, Mask, choose
+from dustflow.streams.arrays import Array, choose
 from dustflow.streams.display_units import HEAT_FLOW
 from dustflow.streams.fields import (
     SI,
@@ -27,7 +27,15 @@ from dustflow.streams.notes import Notes
 from dustflow.streams.particles import GRAVITY
 from dustflow.streams.stream import Stream
 from dustflow.units import costing, symbols
-from dustflow.units.contract import FlowBehaviour, Method, Operation, Outcome, Traits, Unit
+from dustflow.units.contract import (
+    Ductwork,
+    FlowBehaviour,
+    Method,
+    Operation,
+    Outcome,
+    Traits,
+    Unit,
+)
 from dustflow.units.model_error import UNDECLARED_PRESSURE_DROP, VENDOR_PRESSURE_DROP, ModelError
 from dustflow.units.plant import heat, losses
 
@@ -95,7 +103,7 @@ class Duct(Unit):
     """Gas duct, hose or stack, round or rectangular, with friction, fittings and heat loss."""
 
     type: Literal["duct"] = "duct"
-    traits = Traits(symbol=symbols.DUCT, overrides=("pressure_drop",))
+    traits = Traits(role="duct", symbol=symbols.DUCT, overrides=("pressure_drop",))
     site_defaults = (("ambient_temperature", "temperature"),)
     at_most_one_of = (("diameter", "velocity", "width"), ("diameter", "width", "stock_diameters"))
 
@@ -292,13 +300,25 @@ class Duct(Unit):
         lost = operation.pressure_drop / self.result_factors.pressure_drop + draught
         return lambda x: lost * x * abs(x) - draught
 
-    def conveys(self, feed: Stream) -> Mask:
-        """Whether the gas holds enough dust for its conveying velocity to matter."""
-        return feed.concentration > _DUSTY
+    def as_ductwork(self, operation: Operation) -> Ductwork:
+        is_dusty = operation.feed.concentration > _DUSTY
+        return Ductwork(
+            area=self._section()[0],
+            diameter=self.diameter,
+            length=self.length,
+            conveying_velocity=self.conveying_velocity if is_dusty else None,
+            has_entry=bool(self.fittings.get("entry")),
+            has_exit=bool(self.fittings.get("exit")),
+        )
+
+    def with_diameter(self, diameter: Array) -> Self | None:
+        if self.diameter is None or self.pressure_drop is not None:
+            return None
+        return self.model_copy(update={"diameter": diameter})
 
     def _check_velocity(self, feed: Stream, velocity: Array, notes: Notes) -> None:
         why = "dust settles in the duct below its conveying velocity"
-        least, dusty = self.conveying_velocity, self.conveys(feed)
+        least, dusty = self.conveying_velocity, feed.concentration > _DUSTY
         notes.check_range("velocity", velocity, least, unit="m/s", why=why, when=dusty, far=np.inf)
         # The speed of sound is that of a diatomic gas.
         mach = velocity / np.sqrt(1.4 * feed.pressure / feed.density)

@@ -10,7 +10,15 @@ from dustflow.streams.fields import Area, Length, Number
 from dustflow.streams.notes import Notes
 from dustflow.streams.stream import Stream
 from dustflow.units import costing, symbols
-from dustflow.units.contract import FlowBehaviour, Method, Operation, Outcome, Traits, Unit
+from dustflow.units.contract import (
+    Ductwork,
+    FlowBehaviour,
+    Method,
+    Operation,
+    Outcome,
+    Traits,
+    Unit,
+)
 from dustflow.units.model_error import ModelError, assumed_error
 from dustflow.units.plant.losses import USUAL_VELOCITY, velocity_pressure
 
@@ -76,7 +84,7 @@ class Hood(Unit):
     """Exhaust hood, with its entry loss, static pressure and capture velocity."""
 
     type: Literal["hood"] = "hood"
-    traits = Traits(symbol=symbols.HOOD)
+    traits = Traits(role="hood", symbol=symbols.HOOD)
     one_of = (("kind", "entry_loss"),)
 
     diameter: Length = Field(gt=0, description="Of the duct that leaves it.")
@@ -97,6 +105,9 @@ class Hood(Unit):
     @property
     def _face(self) -> Array:
         return self._area if self.face_area is None else self.face_area
+
+    def as_ductwork(self, operation: Operation) -> Ductwork:
+        return Ductwork(area=self._area, diameter=self.diameter)
 
     def flow_behaviour(self) -> FlowBehaviour:
         return FlowBehaviour(usual_flow=USUAL_VELOCITY * self._area)

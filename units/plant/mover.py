@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import replace
-from typing import Any, ClassVar
+from typing import Any, ClassVar, Self
 
 import numpy as np
 from pydantic import Field
@@ -14,6 +14,7 @@ from dustflow.streams.notes import Doubt, Notes
 from dustflow.streams.quantities import ABSOLUTE_PRESSURE
 from dustflow.streams.stream import Stream
 from dustflow.units.contract import Details, FlowBehaviour, Operation
+from dustflow.units.flow_hooks import impeller_duty
 from dustflow.units.model_error import ModelError, assumed_error
 from dustflow.units.plant.curve import Curve
 from dustflow.units.plant.flow_target import FlowTargetUnit
@@ -52,10 +53,6 @@ class FluidMover(FlowTargetUnit):
         0.93, gt=0, le=1, description="Shaft power over electric power (assumed)."
     )
 
-    def duty(self, feed: Stream) -> tuple[Array, Array]:
-        """The volume flow (m3/s) and the density (kg/m3) that the impeller sees."""
-        return feed.volume_flow, feed.density
-
     def _asked_rise(self, feed: Stream, notes: Notes) -> Array:
         """The rise (Pa) that it is asked for, if its curve does not decide that."""
         if self.flow is not None:
@@ -89,10 +86,23 @@ class FluidMover(FlowTargetUnit):
             self.refuse_given((self.efficiency_key,), "is already given by the curve", notes)
 
     def flow_behaviour(self) -> FlowBehaviour:
-        free = self.curve is None and self._duty_key() is None
-        usual = 0.5 * self.curve.points.flow[-1] * self.speed_ratio if self.curve else np.inf
-        holds = free or self.outlet_pressure is not None
-        return FlowBehaviour(target=self.flow, usual_flow=usual, holds_outlet_pressure=holds)
+        is_free = self.curve is None and self._duty_key() is None
+        is_given, ends = self.outlet_pressure is not None, None
+        if self.curve is not None:
+            flows = self.curve.points.flow
+            ends = self.speed_ratio * flows[0], self.speed_ratio * flows[-1]
+        return FlowBehaviour(
+            target=self.flow,
+            usual_flow=ends[1] / 2 if ends else np.inf,
+            holds_outlet_pressure=is_free or is_given,
+            outlet_pressure_given=is_given,
+            curve_flows=ends,
+        )
+
+    def with_pressure_rise(self, rise: Array) -> Self | None:
+        if self.curve is not None and self.curve.rated_speed is None:
+            return None
+        return self.model_copy(update={"pressure_rise": rise, "speed": None})
 
     @property
     def speed_ratio(self) -> Array:
@@ -113,7 +123,7 @@ class FluidMover(FlowTargetUnit):
         rise = self._asked_rise(feed, notes)
         if self.curve is None:
             return {"pressure_rise": rise, key: None}
-        flow, density = self.duty(feed)
+        flow, density = impeller_duty(feed)
         found = find_root(lambda n: self.curve_rise(flow, density, n) - rise, 1e-3, 1e3)
         notes.refuse(np.isnan(found) & (rise >= 0), "no speed gives this duty", key=key)
         assert self.curve.rated_speed is not None
@@ -123,11 +133,13 @@ class FluidMover(FlowTargetUnit):
         """The rise (Pa) of the machine as sized."""
         if self._found_drop is not None:
             return -self._found_drop  # also while the solver tries one that no speed gives
-        return self.curve_rise(*self.duty(feed)) if self.curve else self._asked_rise(feed, notes)
+        return (
+            self.curve_rise(*impeller_duty(feed)) if self.curve else self._asked_rise(feed, notes)
+        )
 
     def _shaft_power(self, feed: Stream, useful: Array, notes: Notes) -> tuple[Array, Details]:
         """The shaft power (W) for this power into the fluid, and what the curve has to add."""
-        flow, density = self.duty(feed)
+        flow, density = impeller_duty(feed)
         shaft = self.curve.shaft_power(flow, self.speed_ratio, density) if self.curve else None
         if shaft is None:
             notes.assume_defaults(self.efficiency_key)
@@ -168,7 +180,7 @@ class FluidMover(FlowTargetUnit):
     def drop_at_other_flows(self, operation: Operation) -> Callable[[Array], Array]:
         if self.curve is None:
             return lambda x: operation.pressure_drop + 0 * x
-        flow, density = self.duty(operation.feed)
+        flow, density = impeller_duty(operation.feed)
         return lambda x: -self.curve_rise(x * flow, density)
 
     def model_errors(self) -> tuple[ModelError, ...]:

@@ -18,20 +18,16 @@ from dustflow.streams.particles import GRAVITY
 from dustflow.streams.stream import Stream
 from dustflow.units import costing, symbols
 from dustflow.units.contract import Method, Operation, Outcome, Traits
+from dustflow.units.flow_hooks import impeller_duty
 from dustflow.units.plant.curve import PumpCurve
 from dustflow.units.plant.mover import FluidMover
-
-
-def _slurry_flow(stream: Stream) -> Array:
-    """Volume flow of liquid and solids together, in m3/s."""
-    return stream.volume_flow + stream.solids_flow / stream.solids_density
 
 
 class Pump(FluidMover):
     """Pump for a liquid or slurry, with or without a curve."""
 
     type: Literal["pump"] = "pump"
-    traits = Traits(symbol=symbols.PUMP)
+    traits = Traits(role="mover", symbol=symbols.PUMP)
     phases = ("liquid",)
     at_most_one_of = (("pressure_rise", "outlet_pressure", "head", "flow", "speed"),)
     efficiency_key = "pump_efficiency"
@@ -54,17 +50,13 @@ class Pump(FluidMover):
         notes.refuse(self.curve is None and self._duty_key() is None, message)
         super().check(notes)
 
-    def duty(self, feed: Stream) -> tuple[Array, Array]:
-        flow = _slurry_flow(feed)
-        return flow, (feed.fluid_flow + feed.solids_flow) / flow
-
     def _asked_rise(self, feed: Stream, notes: Notes) -> Array:
         if self.head is None:
             return super()._asked_rise(feed, notes)
-        return GRAVITY * self.duty(feed)[1] * self.head
+        return GRAVITY * impeller_duty(feed)[1] * self.head
 
     def run(self, feed: Stream, notes: Notes) -> Outcome:
-        (flow, density), rise = self.duty(feed), self._rise(feed, notes)
+        (flow, density), rise = impeller_duty(feed), self._rise(feed, notes)
         shaft, details = self._shaft_power(feed, flow * rise, notes)
         # The suction side is where a liquid boils.
         feed.fluid.check(feed.pressure, notes)
@@ -88,7 +80,7 @@ class Pump(FluidMover):
         )
 
     def cost(self, operation: Operation, prices: costing.Prices) -> costing.Cost:
-        return costing.pump(prices, _slurry_flow(operation.feed), -operation.pressure_drop)
+        return costing.pump(prices, impeller_duty(operation.feed)[0], -operation.pressure_drop)
 
     def methods(self) -> tuple[Method, ...]:
         if self.curve is not None:

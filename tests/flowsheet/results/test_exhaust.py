@@ -8,7 +8,7 @@ import pytest
 from exhaust_systems import parabolic_curve, system, two_hoods
 
 import dustflow
-from dustflow.results.ageing import system_curve
+from dustflow.results.system_curve import system_curve
 from support import EXAMPLES, flowsheet, lognormal, run_command
 
 SHOP = Path(__file__).with_name("unbalanced_junctions.yaml")
