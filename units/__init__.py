@@ -10,6 +10,7 @@ from dustflow.lazy_import import submodule
 from dustflow.units import registry
 from dustflow.units.contract import (
     DesignOption,
+    Ductwork,
     FlowBehaviour,
     Method,
     Operation,
@@ -55,6 +56,7 @@ if TYPE_CHECKING:  # for editors; at run time `__getattr__` loads each on first 
 
 __all__ = [
     "DesignOption",
+    "Ductwork",
     "FlowBehaviour",
     "Method",
     "ModelError",

@@ -19,7 +19,6 @@ from dustflow.streams.notes import RISKY, UNBELIEVABLE, Notes
 from dustflow.streams.species import species
 from dustflow.streams.stream import Stream
 from dustflow.units.contract import Unit
-from dustflow.units.registry import is_type
 
 # A stated heat input is doubted when it is this many times beyond what any listed fuel would give.
 _HEAT_INPUT_MARGIN = 1.4
@@ -180,7 +179,7 @@ def _check_prices(keys: tuple[str, ...], solution: Solution, notes: Notes) -> No
 
 def is_ductwork(unit: Unit | None) -> bool:
     """Whether a limit on this unit is held against what the whole system's fans can draw."""
-    return unit is not None and is_type(unit, "hood", "damper", "duct")
+    return unit is not None and unit.traits.is_ductwork
 
 
 def _check_fan(name: str, solution: Solution, notes: Notes) -> None:

@@ -22,8 +22,8 @@ def found_sizes(solution: Solution) -> dict[str, Any]:
     return sizes
 
 
-def as_built(solution: Solution, changes: dict[str, None] | None = None) -> FlowsheetData:
-    """The flowsheet with every size and setting fixed at that found, less the keys in `changes`."""
-    sheet, sizes = solution.sheet, found_sizes(solution) | (changes or {})
+def as_built(solution: Solution) -> FlowsheetData:
+    """The flowsheet with every size and setting fixed at that found."""
+    sheet, sizes = solution.sheet, found_sizes(solution)
     keyed = {paths.input_at(sheet, path).keys: size for path, size in sizes.items()}
     return paths.with_arrays(sheet, keyed, {}) if keyed else sheet

@@ -44,7 +44,10 @@ class CycloneParameters(Separator):
 
     type: Literal["cyclone"] = "cyclone"
     traits = Traits(
-        symbol=symbols.CYCLONE, overrides=("pressure_drop", "curve"), hazards=hazards.CYCLONE
+        role="cyclone",
+        symbol=symbols.CYCLONE,
+        overrides=("pressure_drop", "curve"),
+        hazards=hazards.CYCLONE,
     )
     one_of = (("diameter", "inlet_velocity", *TARGETS),)
     at_most_one_of = (("pressure_model", "pressure_drop"),)
