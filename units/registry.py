@@ -74,16 +74,6 @@ def unit_types() -> dict[str, type[Unit]]:
     return loaded
 
 
-def is_type(unit: Unit, *type_names: str) -> bool:
-    """As `isinstance`, by registered name, which imports no equipment that a flowsheet lacks."""
-    return not _own_and_base_types(type(unit)).isdisjoint(type_names)
-
-
-@cache
-def _own_and_base_types(kind: type[Unit]) -> set[str]:
-    return {base.model_fields["type"].default for base in kind.__mro__ if issubclass(base, Unit)}
-
-
 def class_names() -> dict[str, str]:
     """Each unit's type by the name of its class, without importing any of them."""
     return {entry.value.rpartition(":")[2]: name for name, entry in _entry_points(UNITS).items()}

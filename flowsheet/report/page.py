@@ -25,7 +25,6 @@ from dustflow.report.verdict import permit_basis, verdict
 from dustflow.results.result import Result
 from dustflow.streams.display_units import SMALL_LENGTH
 from dustflow.studies.result import StudyResult
-from dustflow.units.cyclone.unit import Cyclone
 from dustflow.version import __version__
 
 MAX_STUDY_ROWS = 200
@@ -84,7 +83,7 @@ def _data_sheets(result: Result, formatter: Formatter) -> Iterator[tuple[Any, ..
         given = result_tables.parameter_table(unit, formatter).rows
         stated = [row[:3] for row in given]
         details = [r for r in result_tables.detail_table(unit, formatter).rows if r not in stated]
-        sizes = unit.details if isinstance(unit.subject.unit, Cyclone) else {}
+        sizes = unit.details if unit.subject.unit.traits.role == "cyclone" else {}
         if all(sizes.get(key) for key in DIMENSIONS):
             drawing, length = cyclone_drawing(name, sizes, formatter), formatter.unit(SMALL_LENGTH)
             lengths = [

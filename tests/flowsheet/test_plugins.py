@@ -12,7 +12,7 @@ import pytest
 
 from dustflow import InputError
 from dustflow.testing import check_unit
-from dustflow.units import Duct, Outcome, Separator, Split, Unit, registry
+from dustflow.units import Outcome, Separator, Split, Unit
 from support import EXAMPLES, dusty_gas
 
 TRAIN = EXAMPLES / "plugin" / "impactor_train.yaml"
@@ -115,12 +115,3 @@ def test_units_that_break_the_contract_are_caught():
         Overeager()(dusty_gas())
     with pytest.raises(AssertionError, match="must be the same in a batch"):
         check_unit(Unbatched())
-
-
-def test_a_subclass_counts_as_the_type_that_it_extends():
-    class LinedDuct(Duct):
-        type: Literal["lined_duct"] = "lined_duct"
-
-    lined = LinedDuct(diameter=0.3, length=5.0)
-    assert registry.is_type(lined, "hood", "duct")
-    assert not registry.is_type(lined, "hood")
