@@ -1,4 +1,4 @@
-"""Print a result: choose which of its tables and columns the terminal shows."""
+"""Print a result: choose which of its tables the terminal shows."""
 
 from collections.abc import Iterable, Mapping
 from itertools import groupby
@@ -21,8 +21,7 @@ def print_result(result: Result, system: str, details: bool = False) -> None:
     formatter, units = Formatter.of(result.flowsheet, system), list(result.units.values())
     if result.flowsheet.name:
         say(result.flowsheet.name)
-    columns = ("cut_size", "pressure_drop", "power", "energy_per_feed")
-    stages = result_tables.unit_table(units, formatter, columns)
+    stages = result_tables.unit_table(units, formatter, "terminal")
     print_table(_lower_case(stages.without_empty_columns(keep=5), "Stages"))
     _print_sized(result_tables.sized_table(units, formatter))
     _print_exhaust(result, formatter)
@@ -30,7 +29,7 @@ def print_result(result: Result, system: str, details: bool = False) -> None:
     print_table(_lower_case(result_tables.loop_table(result.loops, formatter)))
     if details:
         collectors = [unit for unit in units if unit.pm10_efficiency is not None]
-        fine = result_tables.unit_table(collectors, formatter, result_tables.FINE_EFFICIENCIES)
+        fine = result_tables.unit_table(collectors, formatter, "fine")
         print_table(_lower_case(fine, "Fine dust"))
     for unit in units if details else ():
         caption, _, rows = result_tables.detail_table(unit, formatter)
@@ -89,11 +88,7 @@ def _print_streams(result: Result, formatter: Formatter) -> None:
         headers = ["stream", *table.headers[2:]]
         print_table(DisplayTable(caption, headers, [rows[name] for name in names]))
 
-    keys = ["solids", "recovery", "d50", "temperature", "gas", "dust", "liquid", "percent_solids"]
-    grinds_dry = result_tables.grinds(result.units.values(), ("gas", "dry"))
-    keys += ["d80"] * (grinds_dry or any(s.phase == "liquid" for s in result.streams.values()))
-    keys += ["blaine"] * grinds_dry
-    streams = result_tables.stream_table("", solution, formatter, keys)
+    streams = result_tables.stream_table("", solution, formatter, "terminal")
     print_rows(_lower_case(streams), "Feeds", feeds)
     print_rows(_lower_case(streams), "Products", result.products)
     materials = result_tables.material_table(solution, formatter)

@@ -1,13 +1,14 @@
 """The tables of a result: its loops and costs, its streams, and its units."""
 
-from collections.abc import Collection, Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any
 
 import numpy as np
 from pydantic import BaseModel
 
 from dustflow.presentation.formatter import Formatter
-from dustflow.presentation.table import DisplayTable, FormattedNumber, efficiency_cell, with_digits
+from dustflow.presentation.table import DisplayTable, efficiency_cell, with_digits
+from dustflow.results.columns import TableName
 from dustflow.results.costs import UNIT_PARTS
 from dustflow.results.result import LoopResult
 from dustflow.results.views import StreamResult, UnitResult, plain
@@ -16,53 +17,6 @@ from dustflow.streams.arrays import Array, ratio
 from dustflow.streams.display_units import PARTICLE_SIZE, PERCENT, SHAFT_POWER, unit_for_phase
 from dustflow.streams.fields import Amount
 from dustflow.streams.parameters import contents, field_named, parameter
-
-_ANY, _GAS, _LIQUID, _FLUID = ("gas", "liquid", "dry"), ("gas",), ("liquid",), ("gas", "liquid")
-# By key: a column's title, its attribute of `StreamResult`, and the phases to which that applies.
-STREAM_COLUMNS = {
-    "solids": ("Solids", "solids_flow", _ANY),
-    "recovery": ("Of all feeds", "recovery", _ANY),
-    **{size: (size, size, _ANY) for size in ("d10", "d50", "d80", "d90")},
-    "pm10": ("PM10", "pm10_flow", _GAS),
-    "pm2_5": ("PM2.5", "pm2_5_flow", _GAS),
-    "gas": ("Gas", "volume_flow", _GAS),
-    "normal_gas": ("Gas", "normal_flow", _GAS),
-    "liquid": ("Liquid", "volume_flow", _LIQUID),
-    "temperature": ("Temperature", "temperature", _FLUID),
-    "pressure": ("Pressure", "pressure", _FLUID),
-    "dust": ("Dust", "concentration", _GAS),
-    "normal_dust": ("Dust", "dry_normal_concentration", _GAS),
-    "percent_solids": ("Solids by mass", "solids_mass_fraction", _LIQUID),
-    "carrier": ("Carrier", "fluid_flow", _FLUID),
-    "density": ("Carrier density", "density", _FLUID),
-    "viscosity": ("Viscosity", "viscosity", _FLUID),
-    "sauter_mean": ("Sauter mean", "sauter_mean", _ANY),
-    "specific_surface": ("Specific surface", "specific_surface", _ANY),
-    "blaine": ("Blaine", "blaine", _ANY),
-    "emission": ("Emission on the permit's basis", "emission", _GAS),
-    "per_heat_input": ("Emission per heat input", "emission_per_heat_input", _GAS),
-    "per_output": ("Emission per output", "emission_per_output", _GAS),
-    "dew_point": ("Water dew point", "dew_point", _GAS),
-    "acid_dew_point": ("Acid dew point", "acid_dew_point", _GAS),
-}
-_ONLY_IF_DEFINED = ("emission_per_heat_input", "emission_per_output", "dew_point", "acid_dew_point")
-FINE_EFFICIENCIES = {"pm10": "PM10 efficiency", "pm2_5": "PM2.5 efficiency"}
-UNIT_COLUMNS = {
-    "penetration": ("Penetration", 4),
-    "cut_size": ("Cut size", 3),
-    "pressure_drop": ("Pressure drop", 4),
-    "power": ("Power", 3),
-    "energy_per_feed": ("Per feed", 3),
-}
-"""By attribute of `UnitResult`, the column's title and its significant digits."""
-
-
-def grinds(units: Iterable[UnitResult], phases: Collection[str] = _ANY) -> bool:
-    """Whether a unit changes the sizes in a feed of these phases, so that fineness is shown."""
-    operations = (unit.subject for unit in units)
-    return any(
-        o.unit.traits.conserves == "materials" and o.feed.phase in phases for o in operations
-    )
 
 
 def loop_table(loops: Iterable[LoopResult], formatter: Formatter) -> DisplayTable:
@@ -108,19 +62,19 @@ def _numbered(solution: Solution) -> Iterator[tuple[int, StreamResult]]:
 
 
 def stream_table(
-    caption: str, solution: Solution, formatter: Formatter, keys: Iterable[str] = STREAM_COLUMNS
+    caption: str, solution: Solution, formatter: Formatter, table: TableName = "full"
 ) -> DisplayTable:
     """One row to a stream. Empty rows, and columns that apply to no stream, are left out."""
     streams, headers = list(_numbered(solution)), ["No.", "Stream"]
     rows: list[list[Any]] = [[number, stream.name] for number, stream in streams]
-    for title, name, phases in (STREAM_COLUMNS[key] for key in keys):
-        if name in _ONLY_IF_DEFINED and all(getattr(s, name) is None for _, s in streams):
+    for name, column in StreamResult.columns(table, solution):
+        if column.optional and all(getattr(stream, name) is None for _, stream in streams):
             continue
-        if any(stream.phase in phases for _, stream in streams):
-            unit = unit_for_phase(StreamResult.reported[name].unit, *phases)
-            headers.append(formatter.header(title, unit))
+        if any(stream.phase in column.phases for _, stream in streams):
+            unit = unit_for_phase(column.unit, *column.phases)
+            headers.append(formatter.header(column.label, unit))
             for row, (_, stream) in zip(rows, streams, strict=True):
-                value = getattr(stream, name) if stream.phase in phases else None
+                value = getattr(stream, name) if stream.phase in column.phases else None
                 row.append(formatter.convert(value, unit))
     return DisplayTable(caption, headers, [row for row in rows if set(row[2:]) - {None}])
 
@@ -153,39 +107,28 @@ def curve_table(
     return DisplayTable(caption, [formatter.header("Size", PARTICLE_SIZE), *headers], rows)
 
 
-def fine_efficiency_cell(unit: UnitResult, key: str) -> FormattedNumber | None:
-    """A unit's efficiency in percent on one of the sizes in `FINE_EFFICIENCIES`."""
-    return efficiency_cell(getattr(unit, f"{key}_efficiency"), getattr(unit, f"{key}_penetration"))
-
-
 def unit_table(
-    units: Collection[UnitResult],
-    formatter: Formatter,
-    keys: Iterable[str] = (*UNIT_COLUMNS, *FINE_EFFICIENCIES),
+    units: Sequence[UnitResult], formatter: Formatter, table: TableName = "full"
 ) -> DisplayTable:
-    """One row to a unit: its type, its efficiency, and the attributes in `keys`."""
+    """One row to a unit: its type, and its results."""
     phases = {unit.subject.feed.phase for unit in units}
-    headers = ["Unit", "Type", formatter.header("Efficiency", PERCENT)]
-    rows = [[u.name, u.type, efficiency_cell(u.efficiency, u.penetration)] for u in units]
-    for key in keys:
-        if key == "energy_per_feed" and not grinds(units):
-            continue
-        if key in FINE_EFFICIENCIES:
-            headers.append(formatter.header(FINE_EFFICIENCIES[key], PERCENT))
-            for row, unit in zip(rows, units, strict=True):
-                row.append(fine_efficiency_cell(unit, key))
-            continue
-        title, digits = UNIT_COLUMNS[key]
-        declared = unit_for_phase(UnitResult.reported[key].unit, *phases)
-        headers.append(formatter.header(title, declared))
+    headers = ["Unit", "Type"]
+    rows: list[list[Any]] = [[unit.name, unit.type] for unit in units]
+    for name, column in UnitResult.columns(table, units[0].solution) if units else ():
+        declared = unit_for_phase(column.unit, *phases)
+        headers.append(formatter.header(column.label, declared))
         for row, unit in zip(rows, units, strict=True):
-            row.append(with_digits(formatter.convert(getattr(unit, key), declared), digits))
+            value = getattr(unit, name)
+            if column.complement:
+                row.append(efficiency_cell(value, getattr(unit, column.complement)))
+            else:
+                row.append(with_digits(formatter.convert(value, declared), column.digits))
         # Fans and pumps are bought by the horsepower, while `power` is the electric load.
-        if key == "power" and formatter.system == "us":
+        if name == "power" and formatter.system == "us":
             headers.append(formatter.header("Shaft power", SHAFT_POWER))
             for row, unit in zip(rows, units, strict=True):
                 shaft = plain(unit.subject.details.get("shaft_power"))
-                row.append(with_digits(formatter.convert(shaft, SHAFT_POWER), digits))
+                row.append(with_digits(formatter.convert(shaft, SHAFT_POWER), column.digits))
     return DisplayTable("Units", headers, rows)
 
 

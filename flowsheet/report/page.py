@@ -29,10 +29,6 @@ from dustflow.version import __version__
 
 MAX_STUDY_ROWS = 200
 _MAX_COLUMNS = 8
-_SOLIDS = ("solids", "recovery", "d10", "d50", "d80", "d90", "pm10", "pm2_5")
-_FLOW = ("gas", "normal_gas", "liquid", "temperature", "pressure")
-_DUST = ("dust", "normal_dust", "per_heat_input", "per_output", "percent_solids")
-_CARRIER = (*_FLOW, "acid_dew_point", *_DUST)
 
 
 def _fit_to_page(table: DisplayTable, repeated: int) -> Iterator[DisplayTable]:
@@ -98,10 +94,9 @@ def _data_sheets(result: Result, formatter: Formatter) -> Iterator[tuple[Any, ..
 
 def overview(result: Result, formatter: Formatter) -> dict[str, Any]:
     """What the report, a notebook and the app all show."""
-    fineness = ("blaine",) * result_tables.grinds(result.units.values(), ("gas", "dry"))
     streams = (
-        result_tables.stream_table("Solids", result.solution, formatter, _SOLIDS + fineness),
-        result_tables.stream_table("Carrier", result.solution, formatter, _CARRIER),
+        result_tables.stream_table("Solids", result.solution, formatter, "solids"),
+        result_tables.stream_table("Carrier", result.solution, formatter, "carrier"),
         result_tables.material_table(result.solution, formatter),
     )
     units = result_tables.unit_table(list(result.units.values()), formatter)

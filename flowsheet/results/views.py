@@ -1,4 +1,4 @@
-"""Every number that a stream or a unit reports, defined once for single solves and batches."""
+"""Every number that a stream or a unit reports, declared once for solves, batches and tables."""
 
 import math
 from collections.abc import Callable, Mapping
@@ -11,6 +11,19 @@ from pydantic import BaseModel
 from dustflow.model.flowsheet import FlowsheetData
 from dustflow.model.sections import Permit
 from dustflow.results import emissions
+from dustflow.results.columns import (
+    ANY,
+    FLUID,
+    GAS,
+    LIQUID,
+    Column,
+    Phases,
+    Place,
+    TableName,
+    grinds,
+    grinds_dry,
+    uses_p80,
+)
 from dustflow.solver.solution import Solution
 from dustflow.streams import particle_counts
 from dustflow.streams.arrays import Array, ratio
@@ -59,6 +72,21 @@ class Reported(Generic[V]):
         self, unit: str, meaning: str, compute: Callable[[V], Array] | None = None
     ) -> None:
         self.unit, self.meaning, self._compute = unit, meaning, compute
+        self.columns: list[Column] = []
+
+    def column(
+        self,
+        label: str,
+        phases: Phases = ANY,
+        *,
+        optional: bool = False,
+        digits: int = 3,
+        complement: str = "",
+        **places: float | Place,
+    ) -> Self:
+        """Show it in tables; see `Column`. `places` has its position by `TableName`."""
+        self.columns.append(Column(self.unit, label, places, phases, optional, digits, complement))
+        return self
 
     def __set_name__(self, owner: type[V], name: str) -> None:
         self.name = name
@@ -87,6 +115,17 @@ class View:
 
     def __init__(self, solution: Solution, name: str) -> None:
         self.solution, self.name = solution, name
+
+    @classmethod
+    def columns(cls, table: TableName, solution: Solution) -> list[tuple[str, Column]]:
+        """The columns of one table from left to right, each with the name of its result."""
+        placed = [
+            (position, name, column)
+            for name, result in cls.reported.items()
+            for column in result.columns
+            if (position := column.position(table, solution)) is not None
+        ]
+        return [(name, column) for _, name, column in sorted(placed, key=lambda entry: entry[0])]
 
     def to_dict(self) -> dict[str, Any]:
         return {name: getattr(self, name) for name in self.reported}
@@ -182,34 +221,55 @@ class StreamResult(View):
     reported: ClassVar[dict[str, Reported[Any]]] = {}
 
     solids_flow = _StreamValue("kg/s", "Mass flow of all solids")
+    solids_flow.column("Solids", full=1, solids=1, terminal=1)
     fluid_flow = _StreamValue("kg/s", "Mass flow of the carrier")
+    fluid_flow.column("Carrier", FLUID)
     volume_flow = _StreamValue("m3/s", "Actual volume flow of the carrier")
+    volume_flow.column("Gas", GAS, full=9, carrier=1, terminal=5)
+    volume_flow.column("Liquid", LIQUID, full=11, carrier=3, terminal=7)
     temperature = _StreamValue("K", "Temperature")
+    temperature.column("Temperature", FLUID, full=12, carrier=4, terminal=4)
     pressure = _StreamValue(ABSOLUTE_PRESSURE, "Absolute pressure")
+    pressure.column("Pressure", FLUID, full=13, carrier=5)
     density = _StreamValue("kg/m3", "Density of the carrier")
+    density.column("Carrier density", FLUID)
     viscosity = _StreamValue("Pa s", "Viscosity of the carrier")
+    viscosity.column("Viscosity", FLUID)
     concentration = _StreamValue(CONCENTRATION, "Solids per actual m3 of carrier")
+    concentration.column("Dust", GAS, full=14, carrier=7, terminal=6)
     d10 = _StreamValue(PARTICLE_SIZE, "Size with 10 % of the mass below", _percentile(0.1))
+    d10.column("d10", full=3, solids=3)
     d50 = _StreamValue(PARTICLE_SIZE, "Mass median size", _percentile(0.5))
+    d50.column("d50", full=4, solids=4, terminal=3)
     d80 = _StreamValue(PARTICLE_SIZE, "Size with 80 % of the mass below (P80)", _percentile(0.8))
+    d80.column("d80", full=5, solids=5, terminal=Place(9, uses_p80))
     d90 = _StreamValue(PARTICLE_SIZE, "Size with 90 % of the mass below", _percentile(0.9))
+    d90.column("d90", full=6, solids=6)
     sauter_mean = _StreamValue(PARTICLE_SIZE, "Sauter mean size")
+    sauter_mean.column("Sauter mean")
     specific_surface = _StreamValue(SPECIFIC_SURFACE, "Surface per mass of the solids, as spheres")
+    specific_surface.column("Specific surface")
     blaine = _StreamValue(SPECIFIC_SURFACE, "Blaine fineness, estimated from the sizes")
+    blaine.column("Blaine", solids=Place(9, grinds_dry), terminal=Place(10, grinds_dry))
     pm10_flow = _StreamValue("kg/s", "Solids below 10 um aerodynamic size")
+    pm10_flow.column("PM10", GAS, full=7, solids=7)
     pm2_5_flow = _StreamValue("kg/s", "Solids below 2.5 um aerodynamic size")
+    pm2_5_flow.column("PM2.5", GAS, full=8, solids=8)
     recovery = _StreamValue(
         DisplayUnit("", "%"),
         "Solids over those of all feeds; in a recycle, the circulating load",
         lambda v: ratio(v.subject.solids_flow, v.solution.feed_solids),
     )
+    recovery.column("Of all feeds", full=2, solids=2, terminal=2)
     pressure_loss = _StreamValue(
         "Pa", "Pressure drops summed from the feed, fans apart", _pressure_loss
     )
     loading = _StreamValue("kg/kg", "Solids per mass of carrier")
     solids_mass_fraction = _StreamValue(PERCENT, "Percent solids by mass, as a fraction")
+    solids_mass_fraction.column("Solids by mass", LIQUID, full=16, carrier=11, terminal=8)
     solids_volume_fraction = _StreamValue(PERCENT, "Percent solids by volume, as a fraction")
     normal_flow = _StreamValue("Nm3/s", "Gas flow at 0 C and 1 atm")
+    normal_flow.column("Gas", GAS, full=10, carrier=2)
     dry_normal_flow = _StreamValue("dNm3/s", "The same without water vapour")
     normal_concentration = _StreamValue(
         "kg/Nm3", "Solids per normal m3", _solids_per("normal_flow")
@@ -217,11 +277,15 @@ class StreamResult(View):
     dry_normal_concentration = _StreamValue(
         "kg/dNm3", "Solids per dry normal m3", _solids_per("dry_normal_flow")
     )
+    dry_normal_concentration.column("Dust", GAS, full=15, carrier=8)
     dry_oxygen = _StreamValue(PERCENT, "Mole fraction of O2 in the dry gas", _in_dry_gas("O2"))
     dry_co2 = _StreamValue(PERCENT, "Mole fraction of CO2 in the dry gas", _in_dry_gas("CO2"))
     emission, emission_per_heat_input, emission_per_output, emission_rate, annual_emission = (
         _emission("emission")
     )
+    emission.column("Emission on the permit's basis", GAS)
+    emission_per_heat_input.column("Emission per heat input", GAS, optional=True, carrier=9)
+    emission_per_output.column("Emission per output", GAS, optional=True, carrier=10)
     (
         pm10_emission,
         pm10_emission_per_heat_input,
@@ -247,9 +311,11 @@ class StreamResult(View):
         lambda v: particle_counts.iso_class(v.subject),
     )
     dew_point = _StreamValue("K", "Water dew point", _at_its_pressure(Fluid.dew_point))
+    dew_point.column("Water dew point", GAS, optional=True)
     acid_dew_point = _StreamValue(
         "K", "Sulphuric acid dew point", _at_its_pressure(Fluid.acid_dew_point)
     )
+    acid_dew_point.column("Acid dew point", GAS, optional=True, carrier=6)
     highest_dew_point = _StreamValue(
         "K", "Highest dew point of any vapour", _at_its_pressure(Fluid.highest_dew_point)
     )
@@ -314,8 +380,10 @@ def _fine_fractions(label: str, flow: str) -> tuple[Reported["UnitResult"], ...]
         return ratio(leaving, getattr(run.feed, flow))
 
     meaning = f"Mass fraction of a gas's {label} that is collected"
+    caught = Reported["UnitResult"](PERCENT, meaning, partial(compute, collected=True))
+    penetration = flow.replace("flow", "penetration")
     return (
-        Reported(PERCENT, meaning, partial(compute, collected=True)),
+        caught.column(f"{label} efficiency", complement=penetration, fine=2),
         Reported(PERCENT, "Mass fraction that is not", partial(compute, collected=False)),
     )
 
@@ -326,15 +394,21 @@ class UnitResult(View):
     reported: ClassVar[dict[str, Reported[Any]]] = {}
 
     efficiency = Reported["UnitResult"](PERCENT, "Mass fraction of the solids that is collected")
+    efficiency.column("Efficiency", complement="penetration", full=1, terminal=1, fine=1)
     penetration = Reported["UnitResult"](PERCENT, "Mass fraction that is not")
+    penetration.column("Penetration", digits=4, full=2)
     cut_size = Reported["UnitResult"](PARTICLE_SIZE, "Size collected with 50 % efficiency")
+    cut_size.column("Cut size", full=3, terminal=2)
     pressure_drop = Reported["UnitResult"]("Pa", "Pressure lost; negative for a fan or pump")
+    pressure_drop.column("Pressure drop", digits=4, full=4, terminal=3)
     power = Reported["UnitResult"]("W", "Electric power that the unit itself draws")
+    power.column("Power", full=5, terminal=4)
     energy_per_feed = Reported["UnitResult"](
         SPECIFIC_ENERGY,
         "That power over the solids of all feeds: a grinding circuit's kWh/t",
         lambda v: ratio(v.subject.power, v.solution.feed_solids),
     )
+    energy_per_feed.column("Per feed", full=Place(6, grinds), terminal=Place(5, grinds))
     pm10_efficiency, pm10_penetration = _fine_fractions("PM10", "pm10_flow")
     pm2_5_efficiency, pm2_5_penetration = _fine_fractions("PM2.5", "pm2_5_flow")
 
