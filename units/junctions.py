@@ -44,7 +44,11 @@ class Splitter(_Junction):
     """Divides a stream in set fractions, by material, or so that branches lose equal pressure."""
 
     type: Literal["splitter"] = "splitter"
-    traits = Traits(symbol=symbols.SPLITTER, junction=True)
+    traits = Traits(
+        symbol=symbols.SPLITTER,
+        starting_values={"fractions": {"main": 0.8, "side": 0.2}},
+        junction=True,
+    )
     outlets = ()
     one_of = (("fractions", "balance"),)
     fraction_fields = ("fractions",)

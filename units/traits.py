@@ -50,6 +50,9 @@ class Traits:
     hazards : mapping
         For each hazard of a dust: the `Protection` that it needs, the reason that rules it out, or
         None if it is fine. A collector is taken as unsuitable for one that is left out.
+    starting_values : mapping
+        The keys, as a file would give them, with which the app adds it, so that it solves at once.
+        They are a place to start typing, and no advice.
     """
 
     role: Role | None = None
@@ -64,6 +67,7 @@ class Traits:
     max_circulating_load: float = math.inf
     cleans_itself: bool = False
     hazards: HazardRules = field(default_factory=dict, hash=False)
+    starting_values: Mapping[str, Any] = field(default_factory=dict, hash=False)
 
     @property
     def is_ductwork(self) -> bool:

@@ -12,26 +12,18 @@ duty:
   gsd: 2.5
   emission: 50 mg/Nm3
 units:
-  air_leak: {fraction: 5 %}
   bag_filter: {cleaning: pulse_jet, air_to_cloth: 1 m/min}
   carbon_bed: {vapour: toluene, face_velocity: 0.3 m/s, depth: 0.3 m}
   cartridge_filter: {air_to_media: 0.5 m/min}
   centrifuge: {speed: 3000 rpm, inner_radius: 0.15 m, outer_radius: 0.25 m, length: 1 m}
   classifier: {curve: plitt, cut_size: 40 um, sharpness: 3}
-  cooler: {outlet_temperature: 120 degC}
   cyclone: {geometry: stairmand_he, inlet_velocity: 15 m/s, count: 1}
-  damper: {diameter: 0.4 m, opening: 100 %}
-  duct: {length: 10 m, velocity: 18 m/s}
   electrostatic_separator: {kind: drum, voltage: 28 kV, speed: 130 rpm}
   fibrous_filter: {grade: MERV 8, media_velocity: 0.5 m/s}
   hepa: {grade: H13, media_velocity: 2 cm/s}
-  hood: {diameter: 0.4 m, entry_loss: 0.5}
   hydrocyclone: {diameter: 0.25 m, count: 1}
-  mill: {model: bond, work_index: 14 kWh/t, p80: 100 um}
   precipitator: {efficiency: 99 %}
-  pump: {pressure_rise: 200 kPa}
   settling_chamber: {length: 4 m, width: 2 m, height: 1.5 m}
-  splitter: {fractions: {main: 0.8, side: 0.2}}
   spray_tower: {height: 4 m, gas_velocity: 1 m/s}
   venturi: {throat_velocity: 70 m/s}
   wet_precipitator: {efficiency: 99 %}

@@ -27,6 +27,7 @@ class Mill(MillParameters):
     type: Literal["mill"] = "mill"
     traits = Traits(
         symbol=symbols.MILL,
+        starting_values={"model": "bond", "work_index": "14 kWh/t", "p80": "100 um"},
         conserves="materials",
         overload_remedy="more `power`, or more time if it is timed",
         max_circulating_load=10.0,  # assumed

@@ -48,7 +48,12 @@ class Cooler(Unit):
     """Gas cooler: a heat exchanger, or an evaporating water spray."""
 
     type: Literal["cooler"] = "cooler"
-    traits = Traits(symbol=symbols.COOLER, overrides=("pressure_drop",), hazards=hazards.DRY_COOLER)
+    traits = Traits(
+        symbol=symbols.COOLER,
+        starting_values={"outlet_temperature": "120 degC"},
+        overrides=("pressure_drop",),
+        hazards=hazards.DRY_COOLER,
+    )
     one_of = (("outlet_temperature", "duty", "area"),)
 
     kind: Literal["exchanger", "spray"] = Field(

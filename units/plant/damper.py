@@ -29,7 +29,11 @@ class Damper(FlowTargetUnit):
     """Blast gate or orifice: set, shut, or found for a target flow."""
 
     type: Literal["damper"] = "damper"
-    traits = Traits(role="damper", symbol=symbols.DAMPER)
+    traits = Traits(
+        role="damper",
+        symbol=symbols.DAMPER,
+        starting_values={"diameter": "0.4 m", "opening": "100 %"},
+    )
     at_most_one_of = (("loss_coefficient", "opening", "flow"),)
 
     diameter: Length = Field(gt=0, description="Of its duct.")

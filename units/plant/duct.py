@@ -103,7 +103,12 @@ class Duct(Unit):
     """Gas duct, hose or stack, round or rectangular, with friction, fittings and heat loss."""
 
     type: Literal["duct"] = "duct"
-    traits = Traits(role="duct", symbol=symbols.DUCT, overrides=("pressure_drop",))
+    traits = Traits(
+        role="duct",
+        symbol=symbols.DUCT,
+        starting_values={"length": "10 m", "velocity": "18 m/s"},
+        overrides=("pressure_drop",),
+    )
     site_defaults = (("ambient_temperature", "temperature"),)
     at_most_one_of = (("diameter", "velocity", "width"), ("diameter", "width", "stock_diameters"))
 

@@ -84,7 +84,9 @@ class Hood(Unit):
     """Exhaust hood, with its entry loss, static pressure and capture velocity."""
 
     type: Literal["hood"] = "hood"
-    traits = Traits(role="hood", symbol=symbols.HOOD)
+    traits = Traits(
+        role="hood", symbol=symbols.HOOD, starting_values={"diameter": "0.4 m", "entry_loss": 0.5}
+    )
     one_of = (("kind", "entry_loss"),)
 
     diameter: Length = Field(gt=0, description="Of the duct that leaves it.")
