@@ -50,10 +50,7 @@ class BaseUnit(SitedModel):
         """A copy with its flowsheet's `performance`, unless it has its own."""
         if performance != "ideal" or self.performance is not None:
             return self
-        # A plug-in may have a field of this name that means something else.
-        declared: object = type(self).model_fields["performance"].annotation
-        is_ours = declared == Performance | None
-        return self.model_copy(update={"performance": performance}) if is_ours else self
+        return self.model_copy(update={"performance": performance})
 
     def outlet_names(self) -> tuple[str, ...]:
         """`outlets`, for the few units whose outlets depend on their parameters."""
