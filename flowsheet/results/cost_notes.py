@@ -78,7 +78,7 @@ def cost_assumptions(estimate: CostEstimate) -> Iterator[Message]:
 
 
 def _bag_prices(estimate: CostEstimate) -> Iterator[Message]:
-    """The default follows the fabric. Where fabrics differ, no value of `bags` stands for it."""
+    """The default price of bags: one note, or one for each filter if their fabrics differ."""
     sets = ((name, cost.replacement) for name, cost in estimate.costs)
     charged = {
         name: _as_typed(estimate.economics, "bags", bags.price / bags.area)

@@ -104,7 +104,7 @@ class _CostCalculator:
                 wear.life / terms.hours, np.minimum(wear.shelf_life, terms.life) / YEAR
             )
             replacements = wear.price * capital_recovery(terms.interest, years)
-        # The first set is repaid over its own short life, under replacements, and not twice.
+        # The first set of wearing parts is repaid under `replacements`, so not here too.
         lasting = np.maximum(capital - first_set, 0.0)
         effluent_price = 0.0 if terms.effluent is None else terms.effluent
         parts = {
@@ -152,12 +152,12 @@ class _CostCalculator:
         return accounts
 
     def _clogging(self, name: str, cost: Cost) -> Array:
-        """The fan power that a disposable filter takes over its life, beyond what it does now."""
+        """The fan power that a disposable filter takes over its life, less its present share."""
         operation, wear, terms = self.solution.operations[name], cost.replacement, self.economics
         if wear is None or wear.pressure_drops is None:
             return 0.0
         clean, mean = wear.pressure_drops
-        # One that is changed for its age never gets full.
+        # A filter replaced at its shelf life never reaches its final pressure drop.
         filled = np.minimum(wear.shelf_life / YEAR * terms.hours / wear.life, 1.0)
         factor = operation.unit.result_factors.pressure_drop
         extra = factor * (clean + filled * (mean - clean)) - operation.pressure_drop
@@ -185,7 +185,7 @@ class _CostCalculator:
             cost = replace(cost, purchased=choose(flow > 0, cost.purchased, 0.0), ranges=ranges)
             self.costs.append(("", cost))
             accounts[kind].append(self.account(cost, power))
-        # Both are always there, so that a path to one does not depend on the rest of a batch.
+        # `fan` and `pump` are always listed, so that their paths hold in every case of a batch.
         return {
             kind: _added(found) | {"source": found[0]["source"] if found else "not needed"}
             for kind, found in accounts.items()

@@ -69,7 +69,7 @@ def _origins(solution: Solution) -> dict[str, _Origin]:
         operation = solution.operations[name]
         inlets = [inlet for inlet in network.inlets[name] if inlet in origins]
         pressure: Array = np.inf
-        # A stack's draught is no fan.
+        # A duct that gains pressure does so by a stack's draught, which is no fan.
         driven = (operation.pressure_drop < 0) & (operation.unit.traits.role != "duct")
         for inlet in inlets:
             # Mixing takes the lowest pressure; what another feed has above that is throttled away.

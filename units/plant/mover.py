@@ -19,7 +19,7 @@ from dustflow.units.model_error import ModelError, assumed_error
 from dustflow.units.plant.curve import Curve
 from dustflow.units.plant.flow_target import FlowTargetUnit
 
-# Above this, check the wheel's and the motor's ratings (assumed).
+# The speed ratio above which the wheel's and the motor's ratings need a check (assumed).
 _OVERSPEED = 1.2
 _CURVE_ERROR = assumed_error(
     "curve",
@@ -132,7 +132,7 @@ class FluidMover(FlowTargetUnit):
     def _rise(self, feed: Stream, notes: Notes) -> Array:
         """The rise (Pa) of the machine as sized."""
         if self._found_drop is not None:
-            return -self._found_drop  # also while the solver tries one that no speed gives
+            return -self._found_drop  # also for a trial rise that no speed gives
         return (
             self.curve_rise(*impeller_duty(feed)) if self.curve else self._asked_rise(feed, notes)
         )
