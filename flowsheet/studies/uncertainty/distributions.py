@@ -134,7 +134,7 @@ def model_errors(
             continue
         source = replace(source, units=tuple(u for u, _ in kept), paths=tuple(p for _, p in kept))
         error, units = source.error, ", ".join(source.units)
-        name = f"model error of {units}" + f" ({error.quantity})" * (error.quantity != "cut_size")
+        name = f"model error of {units} ({error.quantity})"
         shape = (math.log(max(error.gsd, 1 + 1e-12)), 0.0, source.given * source.bias)
         powers = (widening(design.assessment.table, u, error.quantity) for u in source.units)
         wider = tuple(float(power[0]) for power in powers)
