@@ -6,7 +6,7 @@ from typing import Any
 from dustflow.presentation.formatter import Formatter
 from dustflow.presentation.table import DisplayTable, with_digits
 from dustflow.results.ageing import FilterAgeing
-from dustflow.results.exhaust import Duty, ExhaustResult
+from dustflow.results.exhaust import MoverDuty, ExhaustResult
 from dustflow.streams.display_units import (
     CONCENTRATION,
     HIGH_PRESSURE,
@@ -89,7 +89,7 @@ def duty_tables(exhaust: ExhaustResult, formatter: Formatter) -> Iterator[Displa
     yield DisplayTable("Pumps to specify", headers, rows).without_empty_columns()
 
 
-def _pump_row(duty: Duty, formatter: Formatter) -> list[Any]:
+def _pump_row(duty: MoverDuty, formatter: Formatter) -> list[Any]:
     row = [duty.unit, *_cells(duty, _PUMP, formatter)]
     row.insert(3, formatter.convert(duty.total_pressure / (GRAVITY * duty.density), LARGE_LENGTH))
     return row

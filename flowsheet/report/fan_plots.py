@@ -8,7 +8,7 @@ from matplotlib.figure import Figure
 from dustflow.presentation import plot_style as style
 from dustflow.presentation.colours import INK, MUTED
 from dustflow.presentation.formatter import Formatter
-from dustflow.results.exhaust import Duty
+from dustflow.results.exhaust import MoverDuty
 from dustflow.results.life import drawn_units
 from dustflow.results.system_curve import system_curve
 from dustflow.solver.solution import Solution
@@ -18,7 +18,7 @@ from dustflow.units.operation import Operation
 
 
 def fan_figures(
-    solution: Solution, duties: Iterable[Duty], formatter: Formatter
+    solution: Solution, duties: Iterable[MoverDuty], formatter: Formatter
 ) -> Iterator[Figure]:
     """For each machine that has a curve, or whose flow the pressures set."""
     drawn = drawn_units(solution)
@@ -29,7 +29,7 @@ def fan_figures(
 
 
 def _figure(
-    solution: Solution, duty: Duty, name: str, is_drawn: bool, formatter: Formatter
+    solution: Solution, duty: MoverDuty, name: str, is_drawn: bool, formatter: Formatter
 ) -> Figure:
     run: Operation = solution.operations[name]
     kind, rise = run.unit.type.replace("_", " "), float(-run.pressure_drop)

@@ -56,7 +56,7 @@ class Branch:
 
 
 @dataclass(frozen=True)
-class Duty:
+class MoverDuty:
     """What a fan or pump must do for the flows in the result. Numbers are in SI.
 
     Attributes
@@ -177,7 +177,7 @@ class ExhaustResult:
         return self._junctions.unbalanced
 
     @cached_property
-    def duties(self) -> list[Duty]:
+    def duties(self) -> list[MoverDuty]:
         """Of each fan and pump that runs, and of the fan that an exhaust system lacks."""
         with np.errstate(all="ignore"):
             found = [
@@ -187,7 +187,7 @@ class ExhaustResult:
             ]
             return found + list(self._missing_fans() if self._is_system else ())
 
-    def _duty(self, name: str) -> Duty:
+    def _duty(self, name: str) -> MoverDuty:
         run: Operation = self._solution.operations[name]
         (flow, density), is_gas = impeller_duty(run.feed), run.feed.phase == "gas"
         rise = -run.pressure_drop
@@ -195,7 +195,7 @@ class ExhaustResult:
         static = run.details.get("static_pressure")
         rated = _rated_for(run, float(rise + missing)) if missing else run.details
         outlet = self._solution.network.outlets(name)[0]
-        return Duty(
+        return MoverDuty(
             unit=name,
             phase=run.feed.phase,
             flow=float(flow),
@@ -208,7 +208,7 @@ class ExhaustResult:
             governing_path=self._junctions.governing_path(outlet) if is_gas else (),
         )
 
-    def _missing_fans(self) -> Iterator[Duty]:
+    def _missing_fans(self) -> Iterator[MoverDuty]:
         solution, junctions = self._solution, self._junctions
         for name in solution.network.products:
             if name in solution.drawn or not (origin := junctions.origins.get(name)) or origin.fan:
@@ -217,7 +217,7 @@ class ExhaustResult:
             if (rise := float(origin.pressure - stream.pressure)) > 0:
                 flow, density = float(stream.volume_flow), float(stream.density)
                 standard, path = rise * STANDARD_AIR / density, junctions.governing_path(name)
-                yield Duty(None, "gas", flow, density, rise, None, standard, None, None, path)
+                yield MoverDuty(None, "gas", flow, density, rise, None, standard, None, None, path)
 
     @cached_property
     def ageing(self) -> list[FilterAgeing]:
