@@ -50,7 +50,7 @@ RETURNED = (
     "dustflow.results.ranges.ResultRange",
     "dustflow.results.exhaust.ExhaustResult",
     "dustflow.results.exhaust.Branch",
-    "dustflow.results.exhaust.Duty",
+    "dustflow.results.exhaust.MoverDuty",
     "dustflow.results.junctions.UnbalancedBranch",
     "dustflow.results.ageing.FilterAgeing",
     "dustflow.streams.messages.Message",
@@ -81,7 +81,9 @@ MEMBERS = {
     "calibrate",
     "Feed": "stream",
     "Unit": "outlets collects phases traits one_of at_most_one_of outlet_names check size run cost "
-    "methods model_errors is_installed balanced_outlets with_split_fractions",
+    "methods model_errors is_installed flow_behaviour drop_at_other_flows with_auto_flow "
+    "with_pressure_drop with_pressure_rise as_ductwork with_diameter balanced_outlets "
+    "with_split_fractions",
     "Separator": "outlets collects split",
     "Prices": "escalate of",
     "Fluid": "replace dry molar_mass mole_fractions density viscosity_at heat_capacity dew_point "
