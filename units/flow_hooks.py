@@ -86,7 +86,10 @@ class FlowHooks(BaseUnit):
 
         It is for a drop that is far from a power of the flow. It speeds up the search for flows,
         and is a fan's or pump's curve. It must give a number for any ratio, also a negative one.
+        By default a fan or pump keeps its rise at any flow.
         """
+        if self.traits.role == "mover":
+            return lambda ratio: operation.pressure_drop + 0 * ratio
         return None
 
     def with_auto_flow(self) -> Self:

@@ -12,7 +12,7 @@ from dustflow.streams.arrays import Array
 from dustflow.streams.fields import PressureDifference
 from dustflow.streams.notes import Notes
 from dustflow.streams.stream import Stream
-from dustflow.units.contract import Operation, Outcome, Unit
+from dustflow.units.contract import Operation, Outcome, Traits, Unit
 from dustflow.units.flow_hooks import impeller_duty
 
 
@@ -21,6 +21,7 @@ class _FixedRise(Unit):
 
     type: Literal["fixed_rise"] = "fixed_rise"
     phases = ("gas", "liquid")
+    traits = Traits(role="mover")
 
     rise: PressureDifference
     warming: float

@@ -177,9 +177,9 @@ class FluidMover(FlowTargetUnit):
             ratio=Quantity(scale, PERCENT),
         )
 
-    def drop_at_other_flows(self, operation: Operation) -> Callable[[Array], Array]:
+    def drop_at_other_flows(self, operation: Operation) -> Callable[[Array], Array] | None:
         if self.curve is None:
-            return lambda x: operation.pressure_drop + 0 * x
+            return super().drop_at_other_flows(operation)
         flow, density = impeller_duty(operation.feed)
         return lambda x: -self.curve_rise(x * flow, density)
 
