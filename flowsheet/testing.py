@@ -17,7 +17,7 @@ from dustflow.streams import Feed, Material
 from dustflow.streams.display_units import to_display
 from dustflow.streams.errors import InputError
 from dustflow.streams.fluid import Phase
-from dustflow.streams.parameters import parameter
+from dustflow.streams.parameters import field_named, parameter
 from dustflow.units import Unit, registry
 
 __all__ = ["check_unit"]
@@ -39,7 +39,8 @@ def check_unit(
     columns add up to 1; give finite results; give the same in a batch as in single solves,
     whichever of its numbers or the feed's is varied; stand idle at zero flow; take a feed with no
     solids; work inside a recycle; refuse the wrong phase; rate the same once frozen; survive YAML
-    and pickle; describe its fields; and declare units that can be displayed.
+    and pickle; describe its fields; give what its role needs; and declare units that can be
+    displayed.
 
     Parameters
     ----------
@@ -63,6 +64,8 @@ def check_unit(
     with _rule("run on the given feed"):
         result = sheet.solve()
         _check_result(result, "on the given feed")
+    with _rule("give what its role needs"):
+        _check_role(result)
     with _rule("declare units that can be displayed"):
         _check_display_units(result)
     with _rule("take arrays for its numbers"):
@@ -103,6 +106,21 @@ def _rule(rule: str) -> Iterator[None]:
 def _check_fields(unit: Unit) -> None:
     for name, field in type(unit).model_fields.items():
         _require(field.description or name == "type", f"`{name}` needs a description")
+    for key in unit.traits.starting_values:
+        _require(field_named(type(unit), key), f"its starting value `{key}` must be a field")
+
+
+def _check_role(result: Result) -> None:
+    operation = result.units["unit"].subject
+    unit = operation.unit
+    if unit.traits.is_ductwork:
+        _require(unit.as_ductwork(operation).area > 0, "`as_ductwork` must give its area")
+    if unit.flow_behaviour().curve_flows is not None:
+        curve = unit.drop_at_other_flows(operation)
+        is_curved = curve and curve(np.float64(0)) != curve(np.float64(1))
+        _require(is_curved, "with `curve_flows`, `drop_at_other_flows` must give its curve")
+        drop = unit.result_factors.pressure_drop * curve(np.float64(1))
+        _require(np.isclose(drop, operation.pressure_drop), "it must run on its own curve")
 
 
 def _check_display_units(result: Result) -> None:
