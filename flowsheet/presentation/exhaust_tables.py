@@ -6,7 +6,7 @@ from typing import Any
 from dustflow.presentation.formatter import Formatter
 from dustflow.presentation.table import DisplayTable, with_digits
 from dustflow.results.ageing import FilterAgeing
-from dustflow.results.exhaust import MoverDuty, ExhaustResult
+from dustflow.results.exhaust import ExhaustResult, MoverDuty
 from dustflow.streams.display_units import (
     CONCENTRATION,
     HIGH_PRESSURE,

@@ -49,7 +49,7 @@ def section_problems(section: DesignSection, sheet: FlowsheetData) -> Iterator[P
 
 
 @dataclass(frozen=True)
-class Duty:
+class DesignDuty:
     """What every train starts from."""
 
     section: DesignSection
@@ -80,7 +80,7 @@ def _as_written(section: DesignSection, key: str) -> Any:
     return written(getattr(section, key), parameter(DesignSection, key))
 
 
-def read_duty(sheet: FlowsheetData, section: DesignSection) -> Duty:
+def read_duty(sheet: FlowsheetData, section: DesignSection) -> DesignDuty:
     """Raises `InputError` if the flowsheet gives nothing to design for."""
     _refuse_unused_sections(sheet)
     prices, assumptions = _default_prices(sheet, section)
@@ -123,7 +123,7 @@ def read_duty(sheet: FlowsheetData, section: DesignSection) -> Duty:
     allowed = (check.bounds(limit.unit)[1] or 0.0) / max(limit.value, 1e-300)
     aliases = existing.solution.plan.parts.aliases
     driven = has_passed_fan(existing.solution, (aliases.get(name, name) for name in inlet))
-    return Duty(
+    return DesignDuty(
         section=section,
         sheet=sheet,
         inlet=tuple(inlet),

@@ -7,7 +7,7 @@ from typing import Generic, NamedTuple
 from dustflow.results.costs import economics_of
 from dustflow.results.result import Result, S
 from dustflow.streams.display_units import format_number
-from dustflow.studies.design.duty import FLOWS, Duty
+from dustflow.studies.design.duty import FLOWS, DesignDuty
 from dustflow.studies.design.trains import Stages, TrainLayout, train_of
 
 COST_GROUPS = {
@@ -124,7 +124,9 @@ def _annual(result: Result) -> float:
     return result["cost.annual"] or 0.0
 
 
-def _cost_effectiveness(passed: list[SizedTrain], duty: Duty, flow: str) -> list[CostEffectiveness]:
+def _cost_effectiveness(
+    passed: list[SizedTrain], duty: DesignDuty, flow: str
+) -> list[CostEffectiveness]:
     """For trains in the order of their cost. What stands already is the baseline."""
     hours = economics_of(duty.sheet).hours
     entering, baseline = float(getattr(duty.gas, flow)) * hours, _annual(duty.existing)
@@ -150,7 +152,7 @@ def _why_dearer(result: Result, cheapest: Result) -> str:
     return f"{extra} {(result.cost or {})['currency']}/yr more, chiefly in {most}"
 
 
-def ranked(passed: list[SizedTrain], duty: Duty) -> list[Candidate]:
+def ranked(passed: list[SizedTrain], duty: DesignDuty) -> list[Candidate]:
     """The candidates, cheapest first."""
     passed = sorted(passed, key=lambda train: _annual(train.result))
     costs = {name: _cost_effectiveness(passed, duty, flow) for name, flow in FLOWS.items()}

@@ -5,7 +5,7 @@ import math
 from collections.abc import Callable, Iterable, Iterator, Mapping
 
 from dustflow.results.costs import economics_of
-from dustflow.studies.design.duty import Duty
+from dustflow.studies.design.duty import DesignDuty
 from dustflow.studies.design.sizing import Sizing
 from dustflow.studies.design.trains import Stage, Stages, Train, train_of
 from dustflow.studies.optimize.settling import NEAR_MISS
@@ -25,7 +25,7 @@ class Selection:
 
     def __init__(
         self,
-        duty: Duty,
+        duty: DesignDuty,
         offers: Mapping[str, list[Stage]],
         within_prices: bool,
         on_sized: Callable[[int], None],

@@ -9,7 +9,7 @@ import numpy as np
 from dustflow.presentation.formatter import Formatter
 from dustflow.results.result import Result, solve
 from dustflow.streams.arrays import Array
-from dustflow.studies.design.duty import Duty
+from dustflow.studies.design.duty import DesignDuty
 from dustflow.studies.design.trains import Stages, layout, train_of
 from dustflow.studies.optimize import feasibility
 from dustflow.studies.optimize.problem import Constraint, Objective, OptimizationProblem, Trials
@@ -26,7 +26,7 @@ _DIGITS = 4
 class Sizing:
     """The search for one train's cheapest size."""
 
-    def __init__(self, duty: Duty, stages: Stages, within_prices: bool) -> None:
+    def __init__(self, duty: DesignDuty, stages: Stages, within_prices: bool) -> None:
         self.duty, self.stages, self.train = duty, stages, train_of(stages)
         self.layout = layout(duty, stages)
         # A random stream of its own, so that excluding one train changes no other's answer.

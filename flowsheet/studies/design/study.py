@@ -13,7 +13,7 @@ from dustflow.results.hazards import NO_ANALYSIS
 from dustflow.streams.display_units import CONCENTRATION
 from dustflow.streams.messages import Message
 from dustflow.studies.design import trains
-from dustflow.studies.design.duty import Duty, read_duty
+from dustflow.studies.design.duty import DesignDuty, read_duty
 from dustflow.studies.design.ranking import Rejected, SizedTrain, ranked
 from dustflow.studies.design.result import DesignResult
 from dustflow.studies.design.selection import Selection
@@ -80,7 +80,7 @@ def _finish(sizings: list[Sizing], formatter: Formatter) -> tuple[list[SizedTrai
 
 
 def _never_sized(
-    duty: Duty,
+    duty: DesignDuty,
     offers: dict[str, list[trains.Stage]],
     excluded: dict[str, str],
     formatter: Formatter,
@@ -94,7 +94,7 @@ def _never_sized(
             yield Rejected((name,), f"{reaching} of dust would clog it, as it takes {allowed}")
 
 
-def _duty_warnings(duty: Duty) -> Iterator[Message]:
+def _duty_warnings(duty: DesignDuty) -> Iterator[Message]:
     if duty.allowed_penetration >= 1:
         text = "the gas is within this limit with no train at all"
         text += ", though at risk" if duty.is_at_risk else ", so nothing needs to be bought"
@@ -103,7 +103,7 @@ def _duty_warnings(duty: Duty) -> Iterator[Message]:
         yield Message("design", f"the dust is hazardous; {NO_ANALYSIS}", key="hazards")
 
 
-def _assumptions(duty: Duty) -> Iterator[Message]:
+def _assumptions(duty: DesignDuty) -> Iterator[Message]:
     yield from duty.assumptions
     yield from confidence_note(duty.section, "design")
     if not hazards_in(duty.gas):

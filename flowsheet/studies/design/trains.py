@@ -8,7 +8,7 @@ from dustflow.model.flowsheet import FlowsheetData
 from dustflow.presentation.formatter import Formatter
 from dustflow.streams.parameters import parameter
 from dustflow.streams.stream import Stream
-from dustflow.studies.design.duty import SLUDGE_FACTOR, WET, Duty, emission_limit
+from dustflow.studies.design.duty import SLUDGE_FACTOR, WET, DesignDuty, emission_limit
 from dustflow.studies.optimize.variables import Variable
 from dustflow.units import registry
 from dustflow.units.contract import Unit
@@ -40,7 +40,9 @@ def train_of(stages: Stages) -> Train:
     return tuple(stage.type for stage in stages)
 
 
-def offered(duty: Duty, formatter: Formatter) -> tuple[dict[str, list[Stage]], dict[str, str]]:
+def offered(
+    duty: DesignDuty, formatter: Formatter
+) -> tuple[dict[str, list[Stage]], dict[str, str]]:
     """By unit type, its options for this duty; and why each other type that has some is out."""
     stages, excluded = {}, {}
     for name, kind in registry.unit_types().items():
@@ -54,7 +56,7 @@ def offered(duty: Duty, formatter: Formatter) -> tuple[dict[str, list[Stage]], d
     return stages, excluded
 
 
-def _why_excluded(stage: Stage, duty: Duty, formatter: Formatter) -> str:
+def _why_excluded(stage: Stage, duty: DesignDuty, formatter: Formatter) -> str:
     section, option = duty.section, stage.option
     for name in section.exclude:
         if name == stage.type or (name == WET and option.wet):
@@ -115,7 +117,7 @@ def _variables(name: str, stage: Stage) -> Iterator[Variable]:
         yield Variable(f"units.{name}.{key}", declared.unit, low, high, declared.whole)
 
 
-def layout(duty: Duty, stages: Stages) -> TrainLayout:
+def layout(duty: DesignDuty, stages: Stages) -> TrainLayout:
     """Put a train behind the flowsheet's feeds and units, with each size in mid span."""
     sheet, inlet, economics = duty.sheet, duty.inlet, duty.sheet.economics
     assert economics is not None
