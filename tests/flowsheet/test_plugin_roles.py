@@ -184,7 +184,22 @@ def test_a_fan_with_no_curve_needs_only_its_role():
     units = {"pipe": Pipe(inlet="room", heads=2), "booster": Booster(inlet="pipe.end")}
     result = flowsheet(units, {"room": {"gas": {"flow": "auto"}}}).solve()
     (duty,) = result.exhaust.duties
-    assert duty.flow == about(AREA * (SHUTOFF / result["streams.room.density"]) ** 0.5)
+    room = result.streams["room"]
+    assert room.volume_flow == pytest.approx(AREA * (SHUTOFF / room.density) ** 0.5)
+    assert duty.total_pressure == SHUTOFF
+
+
+def test_a_fan_in_an_inner_flowsheet_gets_its_system_curve():
+    inner = flowsheet({"blower": Blower(inlet="feed")})
+    house = {"type": "flowsheet", "flowsheet": inner, "outlets": {"out": "blower.discharge"}}
+    units = {"pipe": Pipe(inlet="room", heads=2), "house": house | {"inlet": "pipe.end"}}
+    result = flowsheet(units, {"room": {"gas": {"flow": "auto"}}}).solve()
+    flows, rises = result.figures()["fan"].axes[0].lines[1].get_data()
+    density = result["streams.room.density"]
+    # The fan takes in gas that has expanded by its pressure ratio.
+    expected = AREA * (rises / density) ** 0.5 / (1 - rises / 101_325)
+    assert len(flows) == 25
+    assert flows == pytest.approx(3600 * expected)
 
 
 def test_on_a_liquid_it_is_a_pump():
