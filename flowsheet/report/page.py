@@ -25,15 +25,10 @@ from dustflow.report.verdict import permit_basis, verdict
 from dustflow.results.result import Result
 from dustflow.streams.display_units import SMALL_LENGTH
 from dustflow.studies.result import StudyResult
-from dustflow.units.cyclone.unit import Cyclone
 from dustflow.version import __version__
 
 MAX_STUDY_ROWS = 200
 _MAX_COLUMNS = 8
-_SOLIDS = ("solids", "recovery", "d10", "d50", "d80", "d90", "pm10", "pm2_5")
-_FLOW = ("gas", "normal_gas", "liquid", "temperature", "pressure")
-_DUST = ("dust", "normal_dust", "per_heat_input", "per_output", "percent_solids")
-_CARRIER = (*_FLOW, "acid_dew_point", *_DUST)
 
 
 def _fit_to_page(table: DisplayTable, repeated: int) -> Iterator[DisplayTable]:
@@ -84,7 +79,7 @@ def _data_sheets(result: Result, formatter: Formatter) -> Iterator[tuple[Any, ..
         given = result_tables.parameter_table(unit, formatter).rows
         stated = [row[:3] for row in given]
         details = [r for r in result_tables.detail_table(unit, formatter).rows if r not in stated]
-        sizes = unit.details if isinstance(unit.subject.unit, Cyclone) else {}
+        sizes = unit.details if unit.subject.unit.traits.role == "cyclone" else {}
         if all(sizes.get(key) for key in DIMENSIONS):
             drawing, length = cyclone_drawing(name, sizes, formatter), formatter.unit(SMALL_LENGTH)
             lengths = [
@@ -99,10 +94,9 @@ def _data_sheets(result: Result, formatter: Formatter) -> Iterator[tuple[Any, ..
 
 def overview(result: Result, formatter: Formatter) -> dict[str, Any]:
     """What the report, a notebook and the app all show."""
-    fineness = ("blaine",) * result_tables.grinds(result.units.values(), ("gas", "dry"))
     streams = (
-        result_tables.stream_table("Solids", result.solution, formatter, _SOLIDS + fineness),
-        result_tables.stream_table("Carrier", result.solution, formatter, _CARRIER),
+        result_tables.stream_table("Solids", result.solution, formatter, "solids"),
+        result_tables.stream_table("Carrier", result.solution, formatter, "carrier"),
         result_tables.material_table(result.solution, formatter),
     )
     units = result_tables.unit_table(list(result.units.values()), formatter)
