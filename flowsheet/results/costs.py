@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
-from functools import partial
 from typing import Any
 
 import numpy as np
@@ -171,7 +170,6 @@ class _CostCalculator:
         for entry in self.shortfalls:
             trains.setdefault((MACHINES[entry.phase], entry.train), []).append(entry)
         accounts: dict[str, list[Account]] = {kind: [] for kind in MACHINES.values()}
-        installed = self.solution.sheet.performance == "installed"
         for (kind, _), entries in trains.items():
             efficiency = getattr(self.economics, f"{kind}_efficiency")
             power = sum(entry.flow * entry.pressure for entry in entries) / efficiency
@@ -179,7 +177,7 @@ class _CostCalculator:
             flows = [choose(entry.driven, 0.0, entry.flow) for entry in entries]
             flow = sum(flows)
             work = sum(q * entry.pressure for q, entry in zip(flows, entries, strict=True))
-            price = partial(costing.fan, modules=installed) if kind == "fan" else costing.pump
+            price = costing.fan if kind == "fan" else costing.pump
             cost = price(self.economics, flow, ratio(work, flow, 0.0))
             ranges = tuple(replace(span, applies=flow > 0) for span in cost.ranges)
             cost = replace(cost, purchased=choose(flow > 0, cost.purchased, 0.0), ranges=ranges)
