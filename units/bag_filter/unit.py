@@ -187,9 +187,7 @@ class BagFilter(BagFilterParameters, CleanedFilter):
 
     def cost(self, operation: Operation, prices: costing.Prices) -> costing.Cost:
         air = choose(operation.idle, 0.0, operation.details.get("compressed_air", 0.0))
-        cost = costing.bag_filter(
-            prices, self.cloth_area, self.cleaning, air, installed=self.is_installed
-        )
+        cost = costing.bag_filter(prices, self.cloth_area, self.cleaning, air)
         assert cost.replacement is not None
         if "bags" in prices.model_fields_set:
             return cost

@@ -56,8 +56,6 @@ def bag_filter(
     cleaning: str,
     compressed_air: Array = 0.0,
     fabric: str = "polyester",
-    *,
-    installed: bool = True,
 ) -> Cost:
     """Cost of a baghouse, linear in gross cloth area, with a set of bags as its replacement.
 
@@ -76,16 +74,13 @@ def bag_filter(
         Air used for pulsing, in Nm3/s.
     fabric : str
         Its name scales the default price of bags, by an assumed factor of up to 20.
-    installed : bool
-        Whether a large baghouse costs what its owners report. If not, the factor is 3.23 at any
-        size.
 
     Returns
     -------
     Cost
         With an installation factor of 3.23: 1.18 for instruments, tax and freight, times 2.19 for
-        erection and indirect costs, times an assumed 1.25 for ducts and dust handling. With
-        `installed` it is multiplied by 1 + (F - 1) A / (A + 5,000 m2), for erection in the field.
+        erection and indirect costs, times an assumed 1.25 for ducts and dust handling. It is
+        multiplied by 1 + (F - 1) A / (A + 5,000 m2), for erection in the field.
 
     Notes
     -----
@@ -108,14 +103,8 @@ def bag_filter(
     bags = prices.of("bags") * cloth_area
     if "bags" not in prices.model_fields_set:
         bags = bags * fabric_price_factor(fabric)
-    installation: Array = _BAGHOUSE_INSTALLATION
-    largest = 10_000
-    source = "EPA Cost Manual (from memory, unchecked), by cloth area, 1998 USD"
-    if installed:
-        in_field = cloth_area / (cloth_area + _HALF_FIELD_ERECTED)
-        installation = installation * (1 + (_FIELD_ERECTION[cleaning] - 1) * in_field)
-        largest = 200_000
-        source += ", with erection fitted to US EIA reports"
+    in_field = cloth_area / (cloth_area + _HALF_FIELD_ERECTED)
+    installation = _BAGHOUSE_INSTALLATION * (1 + (_FIELD_ERECTION[cleaning] - 1) * in_field)
     scatter = "the scatter of what US coal-fired plants report"
     return Cost(
         purchased,
@@ -123,8 +112,9 @@ def bag_filter(
         Replacement(bags, shelf_life=prices.bag_life, area=cloth_area),
         operator_hours(prices, purchased, 2.0),
         compressed_air=compressed_air,
-        source=f"{source}; 30 to {largest:,} m2",
-        ranges=fitted("cloth area", cloth_area, 30, largest, "m2"),
+        source="EPA Cost Manual (from memory, unchecked), by cloth area, 1998 USD, with erection "
+        "fitted to US EIA reports; 30 to 200,000 m2",
+        ranges=fitted("cloth area", cloth_area, 30, 200_000, "m2"),
         uses=("bags", "bag_life"),
         error=ModelError("cost", _COST_SCATTER[cleaning], "measured", scatter, narrowed_by=QUOTE),
     )

@@ -16,11 +16,12 @@ _HEADS = np.log([4, 8, 15, 30, 40, 4000])
 _HEAD_FACTORS = np.log([1.0, 1.15, 1.30, 1.45, 1.55, 4.5])
 
 
-def fan(prices: Prices, flow: Array, pressure_rise: Array, *, modules: bool = False) -> Cost:
+def fan(prices: Prices, flow: Array, pressure_rise: Array) -> Cost:
     """Cost of a backward-curved centrifugal fan with its motor, by flow and head.
 
     ln C = 11.4152 - 1.3805 ln Q + 0.1139 (ln Q)^2, in USD of 2013, with Q in acfm, times a head
-    factor that rises from 1 at 4 inH2O to 1.55 at 40 inH2O.
+    factor that rises from 1 at 4 inH2O to 1.55 at 40 inH2O. A flow above 100,000 acfm is bought as
+    several fans, at the largest one's price per flow.
 
     Parameters
     ----------
@@ -30,8 +31,6 @@ def fan(prices: Prices, flow: Array, pressure_rise: Array, *, modules: bool = Fa
         Actual flow at the inlet, in m3/s.
     pressure_rise : float or array
         In Pa.
-    modules : bool
-        Buy a flow beyond the range as several fans, at the largest one's price per flow.
 
     Returns
     -------
@@ -40,20 +39,19 @@ def fan(prices: Prices, flow: Array, pressure_rise: Array, *, modules: bool = Fa
 
     Notes
     -----
-    Valid for 1,000 to 100,000 acfm (0.47 to 47 m3/s), and up to 40 inH2O (10 kPa).
+    Valid for 1,000 to 100,000 acfm (0.47 to 47 m3/s) a fan, and up to 40 inH2O (10 kPa).
 
     References
     ----------
     Seider et al. (2016), section 16.5, as tabulated by openpytea 3.2.1.
     """
     head = np.log(np.maximum(pressure_rise / INCH_OF_WATER, 1.0))
-    count = np.maximum(flow / (100_000 * CFM), 1.0) if modules else 1.0
-    flow = np.minimum(flow, 100_000 * CFM) if modules else flow
-    dollars = count * log_quadratic(flow / CFM, (11.4152, -1.3805, 0.1139), 1000, 100_000)
+    count, each = np.maximum(flow / (100_000 * CFM), 1.0), np.minimum(flow, 100_000 * CFM)
+    dollars = count * log_quadratic(each / CFM, (11.4152, -1.3805, 0.1139), 1000, 100_000)
     return Cost(
         prices.escalate(dollars * np.exp(np.interp(head, _HEADS, _HEAD_FACTORS)), 2013),
         source="Seider et al., by flow and head, 2013 USD; 0.47 to 47 m3/s, up to 10 kPa",
-        ranges=fitted("fan flow", flow, 1000 * CFM, 100_000 * CFM, "m3/s")
+        ranges=fitted("fan flow", each, 1000 * CFM, 100_000 * CFM, "m3/s")
         + fitted("fan pressure", pressure_rise, -math.inf, 40 * INCH_OF_WATER, "Pa"),
     )
 

@@ -19,17 +19,17 @@ _ERROR = ModelError(
 )
 
 
-def field_price_factor(fields: Array, installed: bool) -> Array:
+def field_price_factor(fields: Array) -> Array:
     """The price with so many fields over that with four, at one plate area (assumed)."""
-    return 1 + (0.1 if installed else 0.05) * (fields - 4)
+    return 1 + 0.1 * (fields - 4)
 
 
-def precipitator(
-    prices: Prices, plate_area: Array, fields: Array = 4, *, installed: bool = False
-) -> Cost:
+def precipitator(prices: Prices, plate_area: Array, fields: Array = 4) -> Cost:
     """Cost of a dry electrostatic precipitator, by plate area.
 
-    The larger of 614.55 A^0.6276 and 57.87 A^0.8431, in USD of 1987, with A in ft2.
+    The larger of 614.55 A^0.6276 and 57.87 A^0.8431, in USD of 1987, with A in ft2, times 0.75 to
+    match what owners report. Above 93,000 m2 it is several casings, at the largest one's price per
+    area.
 
     Parameters
     ----------
@@ -38,10 +38,7 @@ def precipitator(
     plate_area : float or array
         Collecting area, in m2.
     fields : int or array
-        Each has its own supply and hoppers: one more or fewer than four is 5 % (assumed).
-    installed : bool
-        Price it as owners report: at 0.75 times the correlation and 10 % a field, and above its
-        range as several casings.
+        Each has its own supply and hoppers: one more or fewer than four is 10 % (assumed).
 
     Returns
     -------
@@ -51,7 +48,7 @@ def precipitator(
 
     Notes
     -----
-    Valid for 930 to 93,000 m2. That range and the 2.24 are from memory, and that the money is USD
+    Fitted for 930 to 93,000 m2. That range and the 2.24 are from memory, and that the money is USD
     of 1987 is inferred. The source changes branch at 50,000 ft2, with a step of 3 %. Taking the
     larger branch moves the joint to 57,700 ft2, where they meet.
 
@@ -61,20 +58,17 @@ def precipitator(
     coefficients were taken from a quotation whose source was not recorded, and are not checked
     against the manual.
     """
-    casings = np.maximum(plate_area / _LARGEST, 1.0) if installed else 1.0
+    casings = np.maximum(plate_area / _LARGEST, 1.0)
     area = plate_area / casings / SQUARE_FOOT
-    dollars = np.maximum(614.55 * area**0.6276, 57.87 * area**0.8431)
-    source = "EPA Cost Manual (second-hand), by plate area, 1987 USD; 930 to 93,000 m2"
-    if installed:
-        dollars = dollars * casings * _FLEET_FACTOR
-        source += f" a casing; times {_FLEET_FACTOR:g}, to match US coal plants (EIA)"
-    purchased = prices.escalate(dollars * field_price_factor(fields, installed), 1987)
+    each = _FLEET_FACTOR * np.maximum(614.55 * area**0.6276, 57.87 * area**0.8431)
+    purchased = prices.escalate(casings * each * field_price_factor(fields), 1987)
     return Cost(
         purchased,
         _PRECIPITATOR_INSTALLATION,
         attendance=operator_hours(prices, purchased, 1.0),
-        source=source,
-        ranges=fitted("plate area", plate_area, _SMALLEST, np.inf if installed else _LARGEST, "m2"),
+        source="EPA Cost Manual (second-hand), by plate area, 1987 USD; 930 to 93,000 m2 a casing; "
+        f"times {_FLEET_FACTOR:g}, to match US coal plants (EIA)",
+        ranges=fitted("plate area", plate_area, _SMALLEST, np.inf, "m2"),
         error=_ERROR,
     )
 
@@ -86,7 +80,7 @@ def wet_precipitator(
     water_flow: Array = 0.0,
     effluent: Array = 0.0,
 ) -> Cost:
-    """Cost of a wet precipitator: three times an installed dry one of the same area and fields.
+    """Cost of a wet precipitator: three times a dry one of the same area and fields.
 
     Parameters
     ----------
@@ -110,7 +104,7 @@ def wet_precipitator(
     The project's own estimate. The factor gives the US EPA's typical 40 USD/cfm of 1995, at an
     assumed 20,000 cfm and 200 ft2 per 1,000 cfm.
     """
-    purchased = 3 * precipitator(prices, plate_area, fields, installed=True).purchased
+    purchased = 3 * precipitator(prices, plate_area, fields).purchased
     return estimate(
         "three times a dry precipitator, to match the EPA's typical cost per flow",
         purchased,

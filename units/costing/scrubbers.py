@@ -27,17 +27,12 @@ def _wet_plant_factor(gas_flow: Array) -> Array:
     return _FLEET_FACTOR ** (np.log(size) / np.log(_LARGEST / _SMALLEST))
 
 
-def venturi(
-    prices: Prices,
-    gas_flow: Array,
-    water_flow: Array,
-    *,
-    effluent: Array = 0.0,
-    installed: bool = False,
-) -> Cost:
+def venturi(prices: Prices, gas_flow: Array, water_flow: Array, *, effluent: Array = 0.0) -> Cost:
     """Cost of a venturi scrubber, by gas flow.
 
-    ln C = 9.7413 - 0.3281 ln Q + 0.05 (ln Q)^2, in USD of 2013, with Q in acfm.
+    ln C = 9.7413 - 0.3281 ln Q + 0.05 (ln Q)^2, in USD of 2013, with Q in acfm. A factor for
+    alloys, linings and slurry plant rises across its range, from 1 for a small package to 2.8.
+    Above that range it is several modules, at the largest one's price per flow.
 
     Parameters
     ----------
@@ -49,10 +44,6 @@ def venturi(
         Fresh water used, in m3/s.
     effluent : float or array
         Water bled as slurry, in m3/s.
-    installed : bool
-        Price it as owners report. Above the correlation's range it is several modules, at the
-        largest one's price per flow. A factor for alloys, linings and slurry plant rises across
-        the range, from 1 for a small package to 2.8.
 
     Returns
     -------
@@ -62,29 +53,26 @@ def venturi(
 
     Notes
     -----
-    Valid for 2,000 to 20,000 acfm (0.94 to 9.4 m3/s). The gas flow sizes the mist eliminator, which
-    is most of the steel. A narrower throat is paid for in the fan and its power.
+    Fitted for 2,000 to 20,000 acfm (0.94 to 9.4 m3/s). The gas flow sizes the mist eliminator,
+    which is most of the steel. A narrower throat is paid for in the fan and its power.
 
     References
     ----------
     Seider et al. (2016), table 16.32, as tabulated by openpytea 3.2.1.
     """
-    modules = np.maximum(gas_flow / _LARGEST, 1.0) if installed else 1.0
+    modules = np.maximum(gas_flow / _LARGEST, 1.0)
     each = gas_flow / modules
     dollars = modules * log_quadratic(each / CFM, (9.7413, -0.3281, 0.05), 2000, 20_000)
-    source = "Seider et al., by gas flow, 2013 USD; 0.94 to 9.4 m3/s"
-    if installed:
-        dollars = dollars * _wet_plant_factor(gas_flow)
-        source += f" a module; times up to {_FLEET_FACTOR:g}, to match US coal plants (EIA)"
-    purchased = prices.escalate(dollars, 2013)
+    purchased = prices.escalate(dollars * _wet_plant_factor(gas_flow), 2013)
     return Cost(
         purchased,
         _SCRUBBER_INSTALLATION,
         attendance=operator_hours(prices, purchased, 2.0),
         water=water_flow,
         effluent=effluent,
-        source=source,
-        ranges=fitted("gas flow", gas_flow, _SMALLEST, np.inf if installed else _LARGEST, "m3/s"),
+        source="Seider et al., by gas flow, 2013 USD; 0.94 to 9.4 m3/s a module; times up to "
+        f"{_FLEET_FACTOR:g}, to match US coal plants (EIA)",
+        ranges=fitted("gas flow", gas_flow, _SMALLEST, np.inf, "m3/s"),
         error=_ERROR,
     )
 
@@ -96,13 +84,13 @@ def spray_tower(
     water_flow: Array,
     *,
     effluent: Array = 0.0,
-    installed: bool = False,
     gas_flow: Array = 0.0,
 ) -> Cost:
     """Cost of a spray tower, by its shell area.
 
     Shell and ends at three times the price of `steelwork`, for lining, nozzles and mist eliminator,
-    and 10,000 USD for the sump and its pump.
+    and 10,000 USD for the sump and its pump. A tower wider than 4 m is bought as modules of that
+    width, with the same cross-section in all.
 
     Parameters
     ----------
@@ -114,11 +102,9 @@ def spray_tower(
         Fresh water used, in m3/s.
     effluent : float or array
         Water bled as slurry, in m3/s.
-    installed : bool
-        Buy a tower wider than 4 m as modules of that width, with the same cross-section in all,
-        and apply a `venturi`'s factor for alloys, linings and slurry plant.
     gas_flow : float or array
-        Actual flow at the inlet, in m3/s, which sets that factor.
+        Actual flow at the inlet, in m3/s, which sets a `venturi`'s factor for alloys, linings and
+        slurry plant.
 
     Returns
     -------
@@ -129,11 +115,11 @@ def spray_tower(
     -----
     The project's own estimate (assumed), in USD of 2024.
     """
-    modules = np.maximum(diameter / _WIDEST_TOWER, 1.0) ** 2 if installed else 1.0
+    modules = np.maximum(diameter / _WIDEST_TOWER, 1.0) ** 2
     width = diameter / np.sqrt(modules)
     plate = np.pi * width * (height + width / 2)
     each = 3 * prices.of("steelwork") * plate + prices.escalate(10_000, ESTIMATE_YEAR)
-    purchased = modules * each * (_wet_plant_factor(gas_flow) if installed else 1.0)
+    purchased = modules * each * _wet_plant_factor(gas_flow)
     return estimate(
         "shell area at three times the price of steelwork, with sump and pump",
         purchased,

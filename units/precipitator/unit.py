@@ -133,8 +133,7 @@ class Precipitator(PrecipitatorParameters):
         fields, area = self._fields, area_with(self._fields)
         adding: Any = True
         for more in range(self._fields + 1, MAX_FIELDS + 1):
-            dearer = field_price_factor(more, self.is_installed)
-            dearer /= field_price_factor(more - 1, self.is_installed)
+            dearer = field_price_factor(more) / field_price_factor(more - 1)
             smaller = area_with(more)
             adding = adding & (np.isnan(area) | (smaller * dearer**_FIELD_PAYBACK < area))
             if not anywhere(adding):
@@ -421,7 +420,7 @@ class Precipitator(PrecipitatorParameters):
         if self.model == "two_stage":
             return costing.ioniser(prices, self.plate_area)
         fields = DEFAULTS["charging"]["fields"] if self.fields is None else self.fields
-        return costing.precipitator(prices, self.plate_area, fields, installed=self.is_installed)
+        return costing.precipitator(prices, self.plate_area, fields)
 
     def methods(self) -> tuple[Method, ...]:
         return (evidence.METHODS[self._basis],)

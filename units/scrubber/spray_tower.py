@@ -171,10 +171,8 @@ class SprayTower(Scrubber):
     def cost(self, operation: Operation, prices: costing.Prices) -> costing.Cost:
         fresh, effluent = self._water_flows(operation)
         sizes = self.diameter, self.height, fresh
-        flow, installed = operation.feed.volume_flow, self.is_installed
-        return costing.spray_tower(
-            prices, *sizes, effluent=effluent, installed=installed, gas_flow=flow
-        )
+        flow = operation.feed.volume_flow
+        return costing.spray_tower(prices, *sizes, effluent=effluent, gas_flow=flow)
 
     def methods(self) -> tuple[Method, ...]:
         source = "Impaction on falling drops, after Calvert; from memory and derived afresh"

@@ -155,7 +155,7 @@ class Venturi(Scrubber):
 
     def cost(self, operation: Operation, prices: costing.Prices) -> costing.Cost:
         flow, (fresh, effluent) = operation.feed.volume_flow, self._water_flows(operation)
-        return costing.venturi(prices, flow, fresh, effluent=effluent, installed=self.is_installed)
+        return costing.venturi(prices, flow, fresh, effluent=effluent)
 
     def methods(self) -> tuple[Method, ...]:
         sources = {

@@ -212,9 +212,6 @@ def test_the_median_cost_is_what_coal_plants_report(cleaning):
 @pytest.mark.parametrize("cleaning", FLEET)
 def test_field_erection_leaves_small_houses_alone_and_price_always_rises(cleaning):
     areas = np.geomspace(30, 2e5, 50)
-    built, plain = (
-        costing.bag_filter(costing.Prices(), areas, cleaning, installed=flag)
-        for flag in (True, False)
-    )
-    assert built.installation[areas < 200] == pytest.approx(plain.installation, rel=0.03)
+    built = costing.bag_filter(costing.Prices(), areas, cleaning)
+    assert built.installation[areas < 200] == pytest.approx(1.25 * 1.18 * 2.19, rel=0.03)
     assert np.all(np.diff(built.purchased * built.installation) > 0)

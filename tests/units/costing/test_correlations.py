@@ -1,5 +1,6 @@
 import csv
 import math
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -85,7 +86,6 @@ def _published(key):
 FAN = "centrifugal_backward_curved_fan_head_{}_seider_2013"
 # The cost at a size in the published measure.
 AS_PUBLISHED = {
-    "venturi_scrubbers_seider_2013": lambda p, s: costing.venturi(p, s * CFM, 0),
     "hydroclone_seider_2013": lambda p, s: costing.hydrocyclone(p, (s * GPM * 3600 / 950) ** 0.5),
     "solid_bowl_centrifuge_without_motor_turton_2001": (
         lambda p, s: costing.centrifuge(p, s / 2, 3 * s)
@@ -104,6 +104,14 @@ def test_a_correlation_and_its_range_are_the_published_ones(key):
         assert AS_PUBLISHED[key](prices, size).purchased == pytest.approx(dollars(size), rel=1e-5)
     at_low, at_high = (AS_PUBLISHED[key](prices, size).ranges[0] for size in (low, high))
     assert (at_low.value, at_high.value) == pytest.approx((at_low.low, at_high.high), rel=0.01)
+
+
+def test_a_venturi_costs_the_published_price_times_a_factor_that_rises_across_its_range():
+    dollars, (low, high), prices = _published("venturi_scrubbers_seider_2013")
+    for size, factor in ((low, 1), (math.sqrt(low * high), math.sqrt(2.8)), (high, 2.8)):
+        cost = costing.venturi(prices, size * CFM, 0)
+        assert cost.purchased == pytest.approx(factor * dollars(size), rel=1e-5)
+    assert cost.ranges[0].low == pytest.approx(low * CFM, rel=0.01)
 
 
 @pytest.mark.parametrize("kilowatts", [1, 20, 300])
@@ -137,7 +145,8 @@ def test_material_factors_are_those_of_openpytea():
 
 def test_a_baghouse_is_installed_for_about_what_wangs_example_takes():
     # Chapter 2, table 12: 749,000 USD of equipment, with 1.25 for auxiliaries, is 1,920,000.
-    factor = costing.bag_filter(Prices(), 4600, "reverse_air", installed=False).installation / 1.25
+    # The example has no erection in the field, whose share falls to nothing with the cloth area.
+    factor = costing.bag_filter(Prices(), 1, "reverse_air").installation / 1.25
     assert factor == pytest.approx(1_920_000 / 749_000, rel=0.01)
 
 
@@ -165,7 +174,7 @@ def test_costs_at_20000_acfm_match_the_worked_comparison():
     air_lock = 2730 * (20_000 / 60 / 50) ** 0.0985 * 797.9 / 343
     body = costing.cyclone(prices, flow / (50 * 0.3048)).purchased - air_lock
     assert round(body / 1000) == 81
-    assert round(costing.venturi(prices, flow, 0).purchased / 1000) == 125
+    assert round(costing.venturi(prices, flow, 0).purchased / 2.8 / 1000) == 125
     assert round(costing.fan(prices, flow, 500).purchased / 1000) == 10
 
 
@@ -178,7 +187,7 @@ def test_a_square_foot_of_cyclone_inlet_costs_the_two_coefficients():
 )
 def test_precipitator_follows_each_branch(area, dollars):
     cost = costing.precipitator(Prices(index=CEPCI[1987]), area * FT2)
-    assert cost.purchased == pytest.approx(dollars)
+    assert cost.purchased == pytest.approx(0.75 * dollars)
 
 
 def _epa(device):
@@ -208,18 +217,21 @@ def test_installed_baghouses_lie_in_the_epa_range(cleaning, feet_a_minute, cfm):
 @pytest.mark.parametrize("cfm", [20_000, 50_000])
 def test_precipitator_and_venturi_are_within_twice_the_epa_typical(cfm):
     prices = Prices(index=CEPCI[1995])
+    venturi = costing.venturi(prices, cfm * CFM, 0)
+    # The venturi is compared without its factor for the alloys and slurry plant of coal plants.
+    package = replace(venturi, purchased=venturi.purchased / 2.8)
     for device, cost, drop in (
         ("dry ESP wire-plate", costing.precipitator(prices, 0.4 * cfm * FT2), 250),
-        ("venturi scrubber", costing.venturi(prices, cfm * CFM, 0), 5000),
+        ("venturi scrubber", package, 5000),
     ):
         ratio = _installed_per_cfm(cost, prices, cfm, drop) / float(_epa(device)["capital_typical"])
         assert abs(math.log2(ratio)) < 1
 
 
-def test_an_installed_spray_tower_is_within_twice_the_epas_simplest_scrubber():
+def test_a_spray_tower_is_within_twice_the_epas_simplest_scrubber():
     index = CEPCI[1995]
     prices = Prices(index=index, steelwork=Prices().steelwork * index / CEPCI[2024])
-    cost = costing.spray_tower(prices, 3.0, 5.0, 0, installed=True, gas_flow=20_000 * CFM)
+    cost = costing.spray_tower(prices, 3.0, 5.0, 0, gas_flow=20_000 * CFM)
     typical = float(_epa("impingement-plate scrubber")["capital_typical"])
     assert abs(math.log2(_installed_per_cfm(cost, prices, 20_000, 400) / typical)) < 1
 

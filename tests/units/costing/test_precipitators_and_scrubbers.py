@@ -41,9 +41,9 @@ def test_the_median_cost_is_within_a_quarter_of_the_fleets(types):
 @pytest.mark.parametrize(
     "price",
     [
-        lambda flow: costing.venturi(Prices(), flow, 0, installed=True),
-        lambda flow: costing.spray_tower(Prices(), np.sqrt(flow), 5, 0, installed=True),
-        lambda flow: costing.precipitator(Prices(), 100 * flow, installed=True),
+        lambda flow: costing.venturi(Prices(), flow, 0),
+        lambda flow: costing.spray_tower(Prices(), np.sqrt(flow), 5, 0),
+        lambda flow: costing.precipitator(Prices(), 100 * flow),
     ],
 )
 def test_large_plant_is_bought_in_modules(price):
@@ -53,6 +53,12 @@ def test_large_plant_is_bought_in_modules(price):
     assert max(slope) < 1.15
     assert price(4000.0).purchased == pytest.approx(2 * price(2000.0).purchased)
     assert all(limits.warning() is None for limits in price(4000.0).ranges)
+
+
+def test_a_flow_beyond_the_largest_fan_is_bought_as_several():
+    largest, three = (costing.fan(Prices(), n * 100_000 * CFM, 2000) for n in (1, 3))
+    assert three.purchased == pytest.approx(3 * largest.purchased)
+    assert all(limits.warning() is None for limits in three.ranges)
 
 
 def test_a_coolers_price_follows_its_area():
