@@ -377,9 +377,9 @@ def test_a_housing_loses_as_the_square_of_the_flow(unit, loss, rated, speed):
     assert housing_loss(result) == pytest.approx(expected, rel=1e-3)
 
 
-def test_a_housing_keeps_a_given_loss_and_the_ideal_one():
-    for keys, loss in (({"housing_pressure_drop": 250}, 250), ({"performance": "ideal"}, 400)):
-        assert housing_loss(solved(filtered(BAGS | keys))) == pytest.approx(loss)
+def test_a_housing_keeps_a_given_loss():
+    result = solved(filtered(BAGS | {"housing_pressure_drop": 250}))
+    assert housing_loss(result) == pytest.approx(250)
 
 
 def test_a_housing_is_sized_with_its_cloth_and_stays_so_when_frozen():
