@@ -90,8 +90,6 @@ SURFACES = {
     "membrane": Surface(0.6e-6, 0.1),
 }
 """Felt and woven cloth are fitted to US coal-fired plants, and the membrane to one trade figure."""
-SEEPAGE_FACTORS = {"felt": 0.25, "woven": 1.0}
-"""Of new cloth, relative to woven glass (assumed)."""
 
 
 @dataclass(frozen=True)

@@ -77,7 +77,7 @@ _TESTED_DRAG_ERROR = replace(
     narrowed_by="a reading, as `pressure_drop`",
 )
 
-# At which blinded bags or cartridges are changed, in Pa: 6 inH2O (assumed).
+# The pressure drop (Pa) at which blinded bags or cartridges are changed: 6 inH2O (assumed).
 _FINAL_DROP = 1500.0
 # The drag of new media over that of used ones (assumed).
 _NEW_DRAG = 0.25
@@ -160,7 +160,7 @@ class CleanedFilter(CleanedFilterParameters):
             return np.log(ratio(*emitted_and_allowed(velocity), 0.0) + 1e-30) + 1e-12
 
         online = self.setting("compartments") - self._offline
-        # It must stay inside its limit while a compartment is being cleaned.
+        # The velocity must stay inside its limit while a compartment is being cleaned.
         working = np.maximum(online - 1, 1) / self.setting("compartments")
         guide = self._guide_velocity(feed)
         fastest = self._velocity_limit(guide) * np.minimum(working, 1 / GUIDE_MARGIN)
@@ -171,7 +171,7 @@ class CleanedFilter(CleanedFilterParameters):
             "{times:.3g} times too much, as dust {cause}"
         )
         bleeds = f"bleeds through at every cleaning; {self.cleaner_media}"
-        leaks = self._leak * feed.solids_flow > allowed
+        leaks = self.stated_leak() * feed.solids_flow > allowed
         values: dict[str, Any] = {"velocity": Quantity(slowest, LOW_VELOCITY)}
         values["times"] = ratio(emitted, allowed)
         for when, cause in ((leaks, "passes by the `leak`"), (np.logical_not(leaks), bleeds)):
@@ -181,12 +181,12 @@ class CleanedFilter(CleanedFilterParameters):
         return choose(excess(fastest) <= 0, fastest, find_root(excess, slowest, fastest))
 
     def _deposit(self, feed: Stream) -> Deposit:
-        if self.hopper_dropout is None and self._in_service:
+        if self.hopper_dropout is None:
             reaching = installed.reaching_the_cloth(feed)
             solids = feed.solids * reaching
             load = total(solids) / feed.volume_flow
             return Deposit(reaching, load, dust_cake(feed, solids, self.cake_porosity))
-        reaching = 1.0 if self.hopper_dropout is None else 1 - self.hopper_dropout
+        reaching = 1 - self.hopper_dropout
         cake = dust_cake(feed, feed.solids, self.cake_porosity)
         return Deposit(reaching, reaching * feed.concentration, cake)
 
@@ -198,7 +198,7 @@ class CleanedFilter(CleanedFilterParameters):
         return estimate if self.pressure_drop is None else self.pressure_drop
 
     def _compressed_air(self, area: Array, cycle: Cycle) -> Array:
-        """In Nm3/s, to pulse this area once in each cycle."""
+        """The air (Nm3/s) to pulse this area once in each cycle."""
         per_pulse = _AIR_PER_PULSE * (self.pulse_pressure + ATMOSPHERE) / _PULSE_ABSOLUTE
         return per_pulse * area / cycle.interval
 
@@ -238,12 +238,10 @@ class CleanedFilter(CleanedFilterParameters):
         notes.warn(cleaner, message, key="outlet_concentration")
         estimated = ratio(total(feed.solids * passing), feed.solids_flow, 0.5)
         wanted = np.minimum(ratio(emitted, feed.solids_flow, 0.5), 1.0)
-        if self._in_service:
-            # What a guarantee allows beyond the estimate is fine dust too, as far as there is any.
-            worst = (passing + np.zeros_like(feed.solids)).max(axis=(1, 2), keepdims=True)
-            scale = np.maximum(np.minimum(wanted / estimated, 0.99 / worst), 1.0)
-            passing, estimated = passing * scale, estimated * scale
-        return physics.matched_penetration(passing, estimated, wanted)
+        # What a guarantee allows beyond the estimate is fine dust too, as far as there is any.
+        worst = (passing + np.zeros_like(feed.solids)).max(axis=(1, 2), keepdims=True)
+        scale = np.maximum(np.minimum(wanted / estimated, 0.99 / worst), 1.0)
+        return physics.matched_penetration(passing * scale, estimated * scale, wanted)
 
     def _cycle_details(self, feed: Stream, deposit: Deposit, cycle: Cycle, notes: Notes) -> Details:
         """The results of the cleaning cycle, whose limits are checked on the way."""
@@ -262,7 +260,7 @@ class CleanedFilter(CleanedFilterParameters):
             "cleaning_interval": (cycle.interval, MINUTES),
             "cake_load": (cycle.deposit / (1 - self.setting("redeposition")), "kg/m2"),
             "cake_porosity": (deposit.cake.porosity, ""),
-            "leak": (self._leak, PERCENT),
+            "leak": (self.stated_leak(), PERCENT),
             "hopper_dropout": (lambda: 1 - ratio(deposit.load, feed.concentration), PERCENT),
         }
         if self.pressure_drop is not None:
@@ -299,22 +297,18 @@ class CleanedFilter(CleanedFilterParameters):
         dry = catalogue.temperature_limit(fibre)
         limit = catalogue.temperature_limit(fibre, water_pressure(feed))
         why = f"{fibre} hydrolyses in moist heat, and soon loses its strength"
-        if self._in_service:
-            quantity, moist = "temperature of the moist gas", limit < dry
-            notes.check_range(
-                quantity,
-                feed.temperature,
-                -np.inf,
-                limit,
-                TEMPERATURE,
-                why,
-                when=moist,
-                far=_FAR_IN_MOIST_HEAT,
-                rating=True,
-            )
-            return limit
-        notes.warn((feed.temperature > limit) & (limit < dry), why, key="hydrolysis")
-        return dry
+        notes.check_range(
+            "temperature of the moist gas",
+            feed.temperature,
+            -np.inf,
+            limit,
+            TEMPERATURE,
+            why,
+            when=limit < dry,
+            far=_FAR_IN_MOIST_HEAT,
+            rating=True,
+        )
+        return limit
 
     def _check_dew_point(self, feed: Stream, notes: Notes) -> None:
         if "H2O" in feed.fluid.composition:
@@ -327,12 +321,10 @@ class CleanedFilter(CleanedFilterParameters):
 
     def _list_assumptions(self, cycle: Cycle, notes: Notes) -> None:
         if not self._has_vendor_emission:
-            notes.assume_default("leak", self._leak)
-            if self._in_service:
-                bleed = Quantity(self._surface.bleed_through, CONCENTRATION)
-                notes.assume_default("bleed_through", bleed)
-        if self._in_service:
-            notes.assume_default("hopper_dropout", "by the dust's sizes and load")
+            notes.assume_default("leak", self.stated_leak())
+            bleed = Quantity(self._surface.bleed_through, CONCENTRATION)
+            notes.assume_default("bleed_through", bleed)
+        notes.assume_default("hopper_dropout", "by the dust's sizes and load")
         if self.cleaning_interval is None and self.max_pressure_drop is None:
             gas = Quantity(self._defaults.gas_per_cycle, _GAS_PER_AREA)
             message = "cleaned after every {gas} of gas, or sooner if the dust is heavy"
@@ -346,7 +338,7 @@ class CleanedFilter(CleanedFilterParameters):
             notes.assume_default("redeposition", self._defaults.redeposition)
         elif self.curve is not None:
             return
-        # Besides the pressure drop, these set the cleaning and the residual dust.
+        # The drags of cloth and cake are listed beside a given drop too, as part of the cycle.
         if self._defaults.fabric_drag:
             notes.assume_default("fabric_drag", cycle.drag)
         elif self.fabric_drag is None:
@@ -366,18 +358,16 @@ class CleanedFilter(CleanedFilterParameters):
         errors = collection, drop if self.pressure_drop is None else VENDOR_PRESSURE_DROP
         return errors if self.leak is None else (*errors, STATED_LEAK)
 
-    def _capture_method(self) -> Method:
-        return Method(
-            "Bleed-through of a seasoned filter, and drop-out in its hopper",
-            "The project's own form, by cloth, velocity, size and load",
-            "Felt and woven bags are fitted to US coal-fired plants; the trends are assumed",
-        )
-
     def methods(self) -> tuple[Method, ...]:
         drop = Method(
             "Fabric and cake drag",
             "Linear drag model; Dennis and Klemm for pulse jets; Kozeny-Carman",
             "Reproduces one worked example of the US EPA's method; cake resistance is an estimate",
         )
-        capture = self._capture_method() if self.curve is None else VENDOR_CURVE_METHOD
+        bleed_through = Method(
+            "Bleed-through of a seasoned filter, and drop-out in its hopper",
+            "The project's own form, by cloth, velocity, size and load",
+            "Felt and woven bags are fitted to US coal-fired plants; the trends are assumed",
+        )
+        capture = bleed_through if self.curve is None else VENDOR_CURVE_METHOD
         return (capture,) if self.pressure_drop is not None else (drop, capture)

@@ -26,7 +26,7 @@ MINUTES = DisplayUnit("s", "min")
 FABRIC_DRAG = DisplayUnit("Pa s/m", "Pa s/m", "inH2O min/ft")
 CAKE_RESISTANCE = DisplayUnit("1/s", "1/s", "inH2O ft min/lb")
 Emission = Annotated[Amount, SI(CONCENTRATION, "kg/Nm3", "kg/dNm3")]
-# Of standard air (kg/m3), for which a housing is rated.
+# The density of standard air (kg/m3), for which a housing is rated.
 _RATED_DENSITY = 1.2
 
 
@@ -74,7 +74,7 @@ class CleanedFilterParameters(Separator):
     rated_flow: VolumeFlow | None = Field(
         None,
         gt=0,
-        description="Actual flow of standard air at which the housing has that loss. Installed, on "
+        description="Actual flow of standard air at which the housing has that loss. On "
         "`auto` flows, with no loss given: from the area. Otherwise none.",
     )
     pressure_drop: PressureDifference | None = Field(
@@ -87,21 +87,21 @@ class CleanedFilterParameters(Separator):
         None,
         ge=0,
         lt=1,
-        description="Fraction of the dust that falls out ahead of the cloth. Installed: by size "
-        "and load. Ideal: none.",
+        description="Fraction of the dust that falls out ahead of the cloth. By default from its "
+        "sizes and load.",
     )
     bleed_through: Annotated[float, SI(CONCENTRATION)] | None = Field(
         None,
         gt=0,
-        description="Outlet load at 1.2 m/min of room air with 1 g/m3 of fines. Installed: by the "
-        "kind of cloth or media. Ideal: the theory of new cloth takes its place.",
+        description="Outlet load at 1.2 m/min of room air with 1 g/m3 of fines. By default from "
+        "the kind of cloth or media.",
     )
     leak: Fraction | None = Field(
         None,
         ge=0,
         lt=1,
         description="Fraction of the gas that passes holes and failed seals, with dust of every "
-        "size. Installed: none. Ideal: 0.002 %, for all seals.",
+        "size. By default none.",
     )
     outlet_concentration: Emission | None = Field(
         None, description="A vendor's guarantee, to which the penetration is scaled."
@@ -135,7 +135,7 @@ class CleanedFilterParameters(Separator):
 
     @property
     def _drag_in_room_air(self) -> Array:
-        """Of used cloth just after a cleaning, in Pa s/m."""
+        """The drag of used cloth just after a cleaning, in Pa s/m."""
         raise NotImplementedError
 
     @property
@@ -143,13 +143,8 @@ class CleanedFilterParameters(Separator):
         return 0
 
     @property
-    def _in_service(self) -> bool:
-        """Whether its defaults are those of plant equipment."""
-        return self.is_installed
-
-    @property
     def _usual_flow(self) -> Array | None:
-        """What a filter of its size is built for (m3/s), whatever the dust; None until sized."""
+        """The flow (m3/s) that a filter of this area is built for; None until it is sized."""
         raise NotImplementedError
 
     def with_auto_flow(self) -> Self:
@@ -159,9 +154,9 @@ class CleanedFilterParameters(Separator):
 
     @property
     def _assumes_rated_flow(self) -> bool:
-        """A fixed flow is taken as the one that the housing was built for; a fan's may be any."""
+        """Whether `rated_flow` needs a default: an `auto` flow need not be the housing's own."""
         is_given = self.rated_flow is not None or "housing_pressure_drop" in self.model_fields_set
-        return self._has_auto_flow and self.is_installed and not is_given
+        return self._has_auto_flow and not is_given
 
     def _housing_drop(self, feed: Stream) -> Array:
         drop = self.housing_pressure_drop * self.drag_factor
@@ -178,13 +173,6 @@ class CleanedFilterParameters(Separator):
     @property
     def _has_vendor_emission(self) -> bool:
         return self.curve is not None or self.outlet_concentration is not None
-
-    @property
-    def _leak(self) -> Array:
-        if self.leak is not None:
-            return self.leak
-        # In service, dust plugs the small leaks, and what is left of them is in `bleed_through`.
-        return 0.0 if self._in_service or self.bleed_through is not None else 2e-5
 
     def setting(self, key: str) -> Any:
         """A parameter as given, or else its default for this cleaning method."""

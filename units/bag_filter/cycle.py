@@ -14,7 +14,7 @@ from dustflow.units.fibrous_filter.grades import TEST_VISCOSITY
 # Assumed: a controller's limits (s), and the most dust laid down between cleanings (kg/m2).
 _SHORTEST_INTERVAL, _LONGEST_INTERVAL = 30.0, 86_400.0
 _MAX_DEPOSIT = 1.0
-# Assumed: an installed filter is cleaned before one cycle's cake adds this much (Pa).
+# Assumed: a filter is cleaned before one cycle's cake adds this much (Pa).
 _MAX_RISE = 750.0
 
 
@@ -95,8 +95,7 @@ def cleaning_cycle(
         interval = np.minimum(np.maximum(interval, shortest), _LONGEST_INTERVAL)
     elif interval is None:
         frequency = velocity / bags._defaults.gas_per_cycle + growth / _MAX_DEPOSIT
-        if bags._in_service:
-            frequency = np.hypot(frequency, resistance * growth * velocity / _MAX_RISE)
+        frequency = np.hypot(frequency, resistance * growth * velocity / _MAX_RISE)
         interval = np.maximum(1 / frequency, shortest)
     deposit = growth * interval
     offline_fraction = np.minimum(time_offline / interval, 1.0)

@@ -1,6 +1,6 @@
 """The parameters of a bag filter."""
 
-from typing import Annotated, Literal
+from typing import Annotated, ClassVar, Literal
 
 from pydantic import Field, field_validator
 
@@ -18,10 +18,9 @@ from dustflow.streams.notes import Notes
 from dustflow.units.bag_filter import catalogue, physics
 from dustflow.units.bag_filter.catalogue import Cleaning, Cloth, Fabric
 from dustflow.units.bag_filter.cleaned_parameters import MINUTES, CleanedFilterParameters
+from dustflow.units.performance import Loss, default_loss
 
 _PULSE_JET_KEYS = ("pulse_pressure", "bag_pitch", "max_can_velocity")
-# Assumed: the drag of bags halfway through their life, over that of bags just run in.
-_BLINDING = 1.5
 # Assumed: the air-to-cloth ratio (m/s) for which a pulse jet's housing is built.
 _USUAL_VELOCITY = 1.5 / 60
 
@@ -30,6 +29,8 @@ class BagFilterParameters(CleanedFilterParameters):
     """The keys of a `bag_filter`, and the combinations that make sense."""
 
     one_of = (("cloth_area", "air_to_cloth", "efficiency", "emission"),)
+    # Assumed: the drag of bags halfway through their life, over that of bags just run in.
+    default_losses: ClassVar = {"blinding": Loss(installed=1.5, ideal=1.0)}
 
     cleaning: Cleaning = Field("pulse_jet", description="How the bags are cleaned.")
     cloth_area: Area | None = Field(None, gt=0, description="Gross area of all the bags.")
@@ -102,7 +103,7 @@ class BagFilterParameters(CleanedFilterParameters):
     @property
     def _drag_in_room_air(self) -> Array:
         drag = self._defaults.fabric_drag or physics.pulse_jet_drag(self.pulse_pressure)
-        return drag * _BLINDING if self.is_installed else drag
+        return drag * default_loss(self, "blinding")
 
     @property
     def _surface(self) -> catalogue.Surface:

@@ -17,19 +17,16 @@ from dustflow.units.bag_filter.cleaned_filter import (
     FLEET_ERROR,
     TRAITS,
     CleanedFilter,
-    Deposit,
     mass_median,
     water_pressure,
 )
 from dustflow.units.bag_filter.cycle import Cycle
 from dustflow.units.bag_filter.parameters import BagFilterParameters
-from dustflow.units.contract import DesignOption, Details, Method, Operation, Split
+from dustflow.units.contract import DesignOption, Details, Operation, Split
 from dustflow.units.costing.filters import fabric_price_factor
 from dustflow.units.design_option import DEW_POINT_MARGIN
 from dustflow.units.model_error import ModelError
 
-# Assumed for new cloth: the fraction that a cleaning strips, and a membrane's penetration.
-_STRIPPED, _MEMBRANE = 0.5, 0.05
 _MEMBRANE_PRICE = 2.0  # relative to plain bags (assumed)
 # Assumed: a shaker's motors while they run (W per m2 shaken), and the reverse-air fan's efficiency.
 _SHAKER_POWER, _FAN_EFFICIENCY = 5.0, 0.65
@@ -88,22 +85,6 @@ class BagFilter(BagFilterParameters, CleanedFilter):
             {"clean": passing}, self._pressure_drop(feed, cycle), power=power, details=details
         )
 
-    @property
-    def _has_new_cloth(self) -> bool:
-        return not self.is_installed and self.bleed_through is None
-
-    def _estimate_penetration(self, feed: Stream, deposit: Deposit, cycle: Cycle) -> Array:
-        if not self._has_new_cloth:
-            return super()._estimate_penetration(feed, deposit, cycle)
-        residual = physics.residual_dust(cycle.drag, cycle.resistance, feed.viscosity)
-        volume = (cycle.deposit + residual) / feed.solids_density
-        through = physics.fresh_cloth_penetration(feed, cycle.velocity, deposit.cake, volume)
-        seepage = physics.seepage(cycle.velocity, deposit.load)
-        seepage = seepage * catalogue.SEEPAGE_FACTORS[self.setting("cloth")]
-        seepage = seepage + physics.shedding(deposit.load)
-        intact = (1 - self._leak) * (_MEMBRANE if self.membrane else 1.0) * deposit.reaching
-        return through * (intact * _STRIPPED) + (self._leak + intact * seepage)
-
     def _guide_velocity(self, feed: Stream) -> Array:
         guide = physics.guide_air_to_cloth(feed.temperature, feed.concentration, mass_median(feed))
         return guide * self._defaults.velocity_factor
@@ -132,10 +113,6 @@ class BagFilter(BagFilterParameters, CleanedFilter):
         notes.check_range("can velocity", can, high=self.max_can_velocity, unit="m/s", why=why)
         return {**details, "can_velocity": (can, "m/s")}
 
-    def _moisture(self, feed: Stream) -> Array:
-        """The water vapour pressure for which the default fabric is chosen."""
-        return water_pressure(feed) if self.is_installed else 0.0
-
     def _check_fabric(self, feed: Stream, notes: Notes) -> Array:
         """Hold the gas to the fabric's temperature limit, and return that limit (K)."""
         fabrics = catalogue.DEFAULT_FABRICS
@@ -148,7 +125,7 @@ class BagFilter(BagFilterParameters, CleanedFilter):
         elif self.fabric is not None:
             limit = self._check_hydrolysis(feed, self.fabric, notes)
         else:
-            gas = feed.temperature, self._moisture(feed)
+            gas = feed.temperature, water_pressure(feed)
             limits = [catalogue.temperature_limit(fabric, gas[1]) for fabric in fabrics]
             limit = catalogue.for_default_fabric(*gas, limits)
             index = catalogue.for_default_fabric(*gas, list(range(len(fabrics))))
@@ -193,7 +170,7 @@ class BagFilter(BagFilterParameters, CleanedFilter):
             return cost
         factor: Array = fabric_price_factor(self.fabric or "")
         if self.fabric is None:
-            gas = operation.feed.temperature, self._moisture(operation.feed)
+            gas = operation.feed.temperature, water_pressure(operation.feed)
             factors = [fabric_price_factor(fabric) for fabric in catalogue.DEFAULT_FABRICS]
             factor = catalogue.for_default_fabric(*gas, factors)
         price = cost.replacement.price * factor * (_MEMBRANE_PRICE if self.membrane else 1.0)
@@ -202,12 +179,3 @@ class BagFilter(BagFilterParameters, CleanedFilter):
     @property
     def _emission_error(self) -> ModelError:
         return super()._emission_error if self.membrane else FLEET_ERROR
-
-    def _capture_method(self) -> Method:
-        if not self._has_new_cloth:
-            return super()._capture_method()
-        return Method(
-            "Penetration of cloth, cake and leaks",
-            "Single-collector theory over the cleaning cycle, with assumed constants",
-            "Not validated: gives the usual range of emissions and the usual trends",
-        )

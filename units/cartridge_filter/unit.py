@@ -146,11 +146,6 @@ class CartridgeFilter(CleanedFilter):
         cleaning = physics.pulse_jet_drag(self.pulse_pressure) / physics.pulse_jet_drag(4e5)
         return MEDIA[self.media].drag * cleaning
 
-    @property
-    def _in_service(self) -> bool:
-        # There is no theory of new pleated media for `performance: ideal` to use.
-        return True
-
     def _guide_velocity(self, feed: Stream) -> Array:
         guide = guide_air_to_media(feed.concentration, mass_median(feed))
         return guide * MEDIA[self.media].velocity_factor

@@ -1,7 +1,7 @@
 """The tubular-bowl centrifuge as a flowsheet unit."""
 
 from collections.abc import Mapping
-from typing import Any, Literal
+from typing import Any, ClassVar, Literal
 
 import numpy as np
 from pydantic import Field
@@ -30,6 +30,7 @@ from dustflow.units import costing, symbols
 from dustflow.units.centrifuge import physics
 from dustflow.units.contract import Method, Operation, Separator, Split, Traits
 from dustflow.units.model_error import VENDOR_PRESSURE_DROP, ModelError, assumed_error
+from dustflow.units.performance import Loss, default_loss
 
 _MODELS = {"laminar": physics.laminar_penetration, "mixed": physics.mixed_penetration}
 
@@ -43,6 +44,8 @@ class Centrifuge(Separator):
     collects = ("sediment",)
     phases = ("liquid", "gas")
     one_of = (("speed", "cut_size", "efficiency"),)
+    # Settling theory is a bound: the carrier lags the bowl, and sediment takes up its volume.
+    default_losses: ClassVar = {"cut_size_bias": Loss(installed=1.2, ideal=1.0)}
 
     speed: RotationSpeed | None = Field(None, gt=0, description="Of the bowl, as in `15000 rpm`.")
     cut_size: ParticleSize | None = Field(
@@ -197,13 +200,12 @@ class Centrifuge(Separator):
         return costing.centrifuge(prices, self.outer_radius, self.length)
 
     def model_errors(self) -> tuple[ModelError, ...]:
-        # Settling theory is a bound: the carrier lags the bowl, and sediment takes up its volume.
         cut = assumed_error(
             "cut_size",
             1.3,
             "settling theory, which a real bowl falls short of",
             "a trial on the real feed, used in `calibrate`",
-            median=1.2 if self.is_installed else 1.0,
+            median=default_loss(self, "cut_size_bias"),
         )
         return (cut, VENDOR_PRESSURE_DROP)
 

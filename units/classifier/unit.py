@@ -196,7 +196,7 @@ class Classifier(Separator):
         survey = "sizings of both products, used in `calibrate`"
         source = "a given cut size, which drifts with load and wear"
         # A cut size that is found for a target is not yet a parameter to scale.
-        scaled = "cut_size" * (self.cut_size is not None)
+        scaled = "" if self.cut_size is None else "cut_size"
         errors = [assumed_error("cut_size", 1.1, source, survey, parameter=scaled)]
         if self.curve != "ideal":
             given = "sharpness" in self.model_fields_set

@@ -21,7 +21,10 @@ FULL_RE_ENTRAINMENT = 0.39
 RECAPTURE_SIZE = 1.7
 """The size, in orbit sizes, of which the inner vortex throws half back to the wall."""
 FULL_CROSS_FLOW = 0.125
-"""Of very many, very small tubes. Fitted to multicyclones on coal ash, published at 75 to 96 %."""
+"""The cross-flow of very many, very small tubes.
+
+Fitted to multicyclones on coal ash, published at 75 to 96 %.
+"""
 HALF_CROSS_FLOW_COUNT = 25.0
 """The further cyclones on a hopper that give half the cross-flow of very many. Assumed."""
 HALF_CROSS_FLOW_DIAMETER = 0.25
@@ -29,7 +32,7 @@ HALF_CROSS_FLOW_DIAMETER = 0.25
 HOPPER_UPDRAUGHT = 1.0
 """The settling velocity (m/s) of grit of which cross-flow lifts half. Assumed."""
 DUST_FRICTION = 0.2
-"""On the wall friction that dust adds. Fitted to the TsN-15's pressure drop at 10 to 150 g/m3."""
+"""Scales the wall friction that dust adds. Fitted to the TsN-15's drop at 10 to 150 g/m3."""
 
 
 def growth(diameter: Array) -> Array:
@@ -67,6 +70,13 @@ def default_cross_flow(diameter: Array, count: Array) -> Array:
     tubes of a small diameter (m), which foul and plug.
     """
     return FULL_CROSS_FLOW * bank_extent(count) / (1 + diameter / HALF_CROSS_FLOW_DIAMETER)
+
+
+def penetration_gsd(diameter: float | None, extent: float) -> float:
+    """The error of the losses, by body diameter (m; None until sized) and `bank_extent`."""
+    # A small cyclone is given next to no losses, yet Stairmand's own passed five times more.
+    small = 0.0 if diameter is None else 1 - growth(diameter)
+    return round(float(1.35 + 0.9 * max(extent, 0.7 * small)), 2)
 
 
 def kept_fraction(

@@ -15,7 +15,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dustflow.streams.arrays import Array, anywhere, choose, divide_into, ratio, weighted_total
+from dustflow.streams.arrays import Array, anywhere, divide_into, ratio, weighted_total
 from dustflow.streams.display_units import CONCENTRATION, PARTICLE_SIZE, PERCENT, Quantity
 from dustflow.units.cyclone import installed, swirl
 from dustflow.units.cyclone.classical import inverse_logistic
@@ -35,7 +35,7 @@ FIT = FittedConstants(2.310, 3.071, 0.287)
 LEAST_SLOPE = 2.0
 """The slope of Lapple's curve, and the low end of Hoffmann and Stein's range (p. 121)."""
 LOWEST_REYNOLDS = 2000.0
-"""About that of the slowest measured cyclone."""
+"""About the Reynolds number of the slowest measured cyclone."""
 TRUSTED_PENETRATION = 0.01
 """Below this, the losses decide the emission, so a rating without them is doubted. Assumed."""
 TRUSTED_EMISSION = 5e-5
@@ -229,27 +229,15 @@ def muschelknautz(
 
     passing = ratio(weighted_total(feed.solids, penetration), feed.solids_flow, 1.0)
 
-    def cautious_efficiency() -> Array:
-        """With Lapple's flat curve through the orbit size, and no credit for the load."""
-        flat = cut_squared / (cut_squared + squares * duty.slip)
-        if anywhere(loses):
-            # The flat curve stands for re-entrainment, but not for the other losses.
-            lost = 1 - installed.kept_fraction(duty, cut, 0.0, bounce, cross_flow)
-            flat = choose(loses, np.maximum(flat + lost * (1 - flat), penetration), flat)
-        return 1 - ratio(weighted_total(feed.solids, flat), feed.solids_flow)
-
     if anywhere(doubtful := (passing < TRUSTED_PENETRATION) & ~loses):
         message = (
             "only {low:.2g} passes by this model, which has no bounce, leaks or "
-            "re-entrainment; Lapple's flatter curve through the same cut passes {flat:.2g}. Do "
-            "not rest a permit on it without a test"
+            "re-entrainment. Do not rest a permit on it without a test"
         )
-        flat = Quantity(1 - cautious_efficiency(), PERCENT)
-        notes.warn(doubtful, message, key="efficiency", low=Quantity(passing, PERCENT), flat=flat)
+        notes.warn(doubtful, message, key="efficiency", low=Quantity(passing, PERCENT))
     if not anywhere(loses):
-        message = "no bounce or re-entrainment; compare `cautious_efficiency`"
-        notes.assume(message, key="re_entrainment")
-    if anywhere(loses):
+        notes.assume("no bounce or re-entrainment", key="re_entrainment")
+    else:
         # Where the losses are most of what passes, the feed has next to nothing below the cut size.
         lost = 1 - ratio(weighted_total(feed.solids, kept), feed.solids_flow, 1.0)
         is_coarse = loses & (lost > 0.9 * passing) & (feed.solids_flow > 0)
@@ -272,6 +260,5 @@ def muschelknautz(
         "orbit_size": (mean_cut, PARTICLE_SIZE),
         "slope": (slope, ""),
         "load_factor": (remaining, ""),
-        "cautious_efficiency": (cautious_efficiency, PERCENT),
     }
     return Rating(penetration, {**vortex.details(), **details})

@@ -1,7 +1,7 @@
 """The gas cyclone as a flowsheet unit."""
 
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 
@@ -29,6 +29,7 @@ from dustflow.units.model_error import (
     ModelError,
     assumed_error,
 )
+from dustflow.units.performance import Loss, default_loss, loss
 
 _DEFAULTS = {
     "inlet_radius": "textbook",
@@ -43,6 +44,14 @@ _OUTLET_TEST = "an outlet test, used in `calibrate`, or a vendor's `curve`"
 class Cyclone(CycloneParameters):
     """Reverse-flow gas cyclone, or a bank of equal ones in parallel."""
 
+    default_losses: ClassVar = {
+        "re_entrainment": Loss(installed.default_re_entrainment),
+        "bounce": Loss(installed.default_bounce),
+        "cross_flow": Loss(installed.default_cross_flow),
+        "dust_friction": Loss(installed.DUST_FRICTION, ideal=1.0),
+        "penetration_gsd": Loss(installed.penetration_gsd, ideal=1.0),
+    }
+
     def _duty(self, feed: Stream, notes: Notes, diameter: Array, count: Array) -> Duty:
         sizes = feed.sizes
         if anywhere(self.cut_size_factor != 1):
@@ -53,20 +62,18 @@ class Cyclone(CycloneParameters):
         return {name: value for name in names if (value := getattr(self, name)) is not None}
 
     def _losses(self, duty: Duty, count: Array) -> dict[str, Array]:
-        """The default model's losses: those given, and for installed equipment the others too."""
+        """The default model's losses: as given, or else their defaults."""
         if self.model != "muschelknautz":
             return {}
-        losses: dict[str, Array] = {}
-        if self.is_installed:
-            diameter = duty.body.diameter
-            # A measured slope already holds the re-entrainment that flattens the curve.
-            if self.slope is None:
-                losses["re_entrainment"] = installed.default_re_entrainment(diameter)
-            losses["bounce"] = installed.default_bounce(diameter, count, duty.feed.concentration)
-            losses["cross_flow"] = installed.default_cross_flow(diameter, count)
-        losses |= self._settings(installed.LOSSES)
-        if self.cross_flow is not None:
-            losses["cross_flow"] = choose(count > 1, self.cross_flow, 0.0)
+        diameter = duty.body.diameter
+        losses = {
+            "re_entrainment": loss(self, "re_entrainment", diameter),
+            "bounce": loss(self, "bounce", diameter, count, duty.feed.concentration),
+            "cross_flow": choose(count > 1, loss(self, "cross_flow", diameter, count), 0.0),
+        }
+        # A measured slope already holds the re-entrainment that flattens the curve.
+        if self.slope is not None and self.re_entrainment is None:
+            del losses["re_entrainment"]
         return losses
 
     def _rate(self, duty: Duty, losses: dict[str, Array]) -> Rating:
@@ -89,8 +96,8 @@ class Cyclone(CycloneParameters):
             return self.pressure_drop
         model = PRESSURE_MODELS[self._pressure_name]
         settings = self._settings(model.settings)
-        if self.is_installed and "dust_friction" in model.settings:
-            settings.setdefault("dust_friction", installed.DUST_FRICTION)
+        if "dust_friction" in model.settings:
+            settings["dust_friction"] = loss(self, "dust_friction")
         return model.drop(duty, **settings)
 
     def _diameter_at(self, velocity: Array, flow: Array) -> Array:
@@ -119,16 +126,17 @@ class Cyclone(CycloneParameters):
             self._targets(feed, notes),
         )
         count: Array = self.count
-        loses = self.model == "muschelknautz" and (
-            self.is_installed or self._settings(installed.LOSSES)
-        )
-        cause = ", with what `re_entrainment`, `bounce` and `cross_flow` let pass" * bool(loses)
+        single = self._diameter_at(15.0, feed.volume_flow)
+        # A bank of two has every kind of loss, cross-flow included.
+        losses = self._losses(self._duty(feed, Notes(), single, 2), 2)
+        loses = any(anywhere(fraction > 0) for fraction in losses.values())
+        cause = ", with what `re_entrainment`, `bounce` and `cross_flow` let pass" if loses else ""
         if "count" not in self.model_fields_set:
-            single = self._diameter_at(15.0, feed.volume_flow)
             most = np.maximum(np.floor((single / sizing.SMALLEST_IN_BANK) ** 2), 1.0)
             count = bank.fewest(most, self.max_pressure_drop)
             message = "no bank of such cyclones, down to about {least}, meets this within {top}"
-            message += " and `max_pressure_drop`" * (self.max_pressure_drop is not None)
+            if self.max_pressure_drop is not None:
+                message += " and `max_pressure_drop`"
             message += cause
             least = Quantity(sizing.SMALLEST_IN_BANK, SMALL_LENGTH)
             top = Quantity(USUAL_VELOCITIES[1], "m/s")
@@ -187,7 +195,7 @@ class Cyclone(CycloneParameters):
             "entry": body.entry,
             "pressure_model": pressure_source(self),
             **rating.details,
-            **{key: (loss, PERCENT) for key, loss in losses.items()},
+            **{key: (fraction, PERCENT) for key, fraction in losses.items()},
         }
         drawn = self.draw_off
         fluid = None if drawn is None else {"clean": 1 - drawn, "dust": drawn}
@@ -220,11 +228,12 @@ class Cyclone(CycloneParameters):
 
     def _list_assumptions(self, body: Body, losses: dict[str, Array], notes: Notes) -> None:
         notes.assume_defaults("geometry", "model")
-        for key, loss in losses.items():
-            if anywhere(loss > 0):
-                notes.assume_default(key, Quantity(np.round(loss, 4), PERCENT))
-        if self.is_installed and "dust_friction" in self._parameters_used():
-            notes.assume_default("dust_friction", installed.DUST_FRICTION)
+        for key, fraction in losses.items():
+            if anywhere(fraction > 0):
+                notes.assume_default(key, Quantity(np.round(fraction, 4), PERCENT))
+        friction = default_loss(self, "dust_friction")
+        if friction != 1 and "dust_friction" in self._parameters_used():
+            notes.assume_default("dust_friction", friction)
         for key in sorted(self._parameters_used() & _DEFAULTS.keys()):
             notes.assume_default(key, _DEFAULTS[key])
         if "scroll" in body.entry:
@@ -236,7 +245,8 @@ class Cyclone(CycloneParameters):
             notes.assume_default("vanes.core_diameter", "that of the vortex finder")
         if isinstance(self.geometry, str) and self.geometry in UNCHECKED:
             notes.assume(UNCHECKED[self.geometry], key="geometry")
-        if anywhere(self.count > 1) and "cross_flow" not in losses:
+        even = self.cross_flow is None and not anywhere(losses.get("cross_flow", 0.0) > 0)
+        if even and anywhere(self.count > 1):
             message = "the flow divides evenly among the cyclones, with no cross-flow in the hopper"
             notes.assume(message, key="count")
 
@@ -270,16 +280,15 @@ class Cyclone(CycloneParameters):
             parameter="cut_size_factor",
             group=repr(self.geometry),
         )
-        if self.is_installed:
-            errors.append(self._loss_error())
+        if (beyond_cut := self._loss_error()).gsd > 1:
+            errors.append(beyond_cut)
         return (cut, *errors)
 
     def _loss_error(self) -> ModelError:
-        """The error in what plant loses beyond its cut size, which is widest for a multicyclone."""
+        """The error in what bounce, re-entrainment and cross-flow let pass."""
         shared = installed.bank_extent(np.max(self.count)) if self.cross_flow is None else 0.0
-        # A small cyclone is given next to no losses, yet Stairmand's own passed five times more.
-        small = 0.0 if self.diameter is None else 1 - installed.growth(np.min(self.diameter))
-        gsd = round(float(1.35 + 0.9 * max(shared, 0.7 * small)), 2)
+        diameter = None if self.diameter is None else np.min(self.diameter)
+        gsd = default_loss(self, "penetration_gsd", diameter, shared)
         if shared > 0.5:
             source = "multicyclones on coal ash, published at 75 to 96 %"
             return ModelError("penetration", gsd, "fitted", source, narrowed_by=_OUTLET_TEST)

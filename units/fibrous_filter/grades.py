@@ -30,7 +30,7 @@ _MARGIN = 1.003
 
 @dataclass(frozen=True)
 class FilterClass:
-    """What a class demands, and how its filters are taken to be built."""
+    """What a class demands, and how its filters are taken to be built and installed."""
 
     penetration: float | None = None
     """The highest penetration allowed, at `test_size` or else at the most penetrating size."""
@@ -49,12 +49,10 @@ class FilterClass:
     max_temperature: float = 523.15
     caveat: str = ""
     """An assumption to list. `{fibre}` stands for the fibre diameter."""
-    leak: float = 0.0
-    bounce_velocity: float | None = None
+    leak: float = 0.01
+    bounce_velocity: float | None = BOUNCE_VELOCITY
     surplus: float = 1.0
     """The thickness of filters on sale over that which just meets the class."""
-    merv: int | None = None
-    """The MERV class whose media it has."""
 
 
 # Percent that may pass at the most penetrating size, over the whole filter.
@@ -75,50 +73,32 @@ _MPPS_PENETRATION = {
     ("U17", "ISO 75 U"): 0.000005,
 }
 
-# MERV: (least efficiencies, fibre diameter in um, rated media velocity in m/s, clean pressure drop
-# in Pa). Editions of the standard differ, so each limit is the stricter of an older table (from
-# qualitycooling.com) and the newer one (from memory, except MERV 11, from merv-ratings.net). The
-# pressure drops are typical ones, assumed: the fitted mat alone would give far less, as the theory
-# leaves out bounce, pleats and frames.
+# MERV: (least efficiencies, rated media velocity in m/s, clean pressure drop in Pa, effective fibre
+# diameter in um, surplus, leak in percent).
+# - Editions of the standard differ, so each limit is the stricter of an older table (from
+#   qualitycooling.com) and the newer one (from memory, except MERV 11, from merv-ratings.net).
+# - The pressure drops are typical ones, assumed: the fitted mat alone would give far less, as the
+#   theory leaves out bounce, pleats and frames.
+# - Fibre diameter and surplus are fitted to Kowalski and Bahnfleth's curves for MERV 4, 6, 8, 11,
+#   13 and 16, as in NIST's FaTIMA, and to curves interpolated between them.
+# - The leaks of MERV 13 and 16 are where their curves level off, and the others are assumed.
 _MERV = {
-    1: ((0, 0, 4), 120, 1.5, 20),
-    2: ((0, 0, 8), 100, 1.5, 24),
-    3: ((0, 0, 12), 90, 1.5, 28),
-    4: ((0, 0, 16), 80, 1.5, 32),
-    5: ((0, 0, 20), 50, 0.6, 45),
-    6: ((0, 0, 35), 40, 0.6, 52),
-    7: ((0, 0, 50), 32, 0.6, 60),
-    8: ((0, 20, 70), 25, 0.6, 70),
-    9: ((0, 35, 85), 14, 0.3, 75),
-    10: ((0, 50, 85), 11, 0.3, 80),
-    11: ((20, 65, 85), 6, 0.15, 85),
-    12: ((35, 80, 90), 5, 0.15, 95),
-    13: ((50, 90, 90), 3.5, 0.1, 105),
-    14: ((75, 90, 95), 2.2, 0.06, 125),
-    15: ((85, 90, 95), 1.9, 0.06, 145),
-    16: ((95, 95, 95), 1.6, 0.05, 175),
-}
-# MERV filters as installed: (effective fibre diameter in um, surplus, leak in percent). The first
-# two are fitted to Kowalski and Bahnfleth's curves for MERV 4, 6, 8, 11, 13 and 16, as in NIST's
-# FaTIMA, and to curves interpolated between them. The leaks of MERV 13 and 16 are where their
-# curves level off, and the others are assumed.
-_INSTALLED_MERV = {
-    1: (46, 1.0, 5),
-    2: (46, 1.0, 5),
-    3: (46, 1.0, 5),
-    4: (46, 1.0, 5),
-    5: (11, 1.6, 5),
-    6: (11, 1.38, 5),
-    7: (11, 1.2, 5),
-    8: (11, 1.0, 5),
-    9: (8.7, 1.0, 4.5),
-    10: (7.5, 1.08, 4),
-    11: (4.4, 1.4, 3),
-    12: (4.4, 1.4, 2),
-    13: (3.0, 1.6, 1),
-    14: (1.6, 1.2, 0.8),
-    15: (1.4, 1.12, 0.6),
-    16: (0.9, 1.0, 0.4),
+    1: ((0, 0, 4), 1.5, 20, 46, 1.0, 5),
+    2: ((0, 0, 8), 1.5, 24, 46, 1.0, 5),
+    3: ((0, 0, 12), 1.5, 28, 46, 1.0, 5),
+    4: ((0, 0, 16), 1.5, 32, 46, 1.0, 5),
+    5: ((0, 0, 20), 0.6, 45, 11, 1.6, 5),
+    6: ((0, 0, 35), 0.6, 52, 11, 1.38, 5),
+    7: ((0, 0, 50), 0.6, 60, 11, 1.2, 5),
+    8: ((0, 20, 70), 0.6, 70, 11, 1.0, 5),
+    9: ((0, 35, 85), 0.3, 75, 8.7, 1.0, 4.5),
+    10: ((0, 50, 85), 0.3, 80, 7.5, 1.08, 4),
+    11: ((20, 65, 85), 0.15, 85, 4.4, 1.4, 3),
+    12: ((35, 80, 90), 0.15, 95, 4.4, 1.4, 2),
+    13: ((50, 90, 90), 0.1, 105, 3.0, 1.6, 1),
+    14: ((75, 90, 95), 0.06, 125, 1.6, 1.2, 0.8),
+    15: ((85, 90, 95), 0.06, 145, 1.4, 1.12, 0.6),
+    16: ((95, 95, 95), 0.05, 175, 0.9, 1.0, 0.4),
 }
 # For each ISO 16890 group, the lowest percentage that takes the media of each MERV class: roughly
 # what the installed MERV filters score in that group.
@@ -132,8 +112,15 @@ _ISO_16890_AS_MERV = {
 _AS_MERV = {"G1": 1, "G2": 3, "G3": 5, "G4": 7, "M5": 9, "M6": 11, "F7": 13, "F8": 14, "F9": 15}
 
 
+def _high_efficiency(penetration: float, test_size: float | None = None) -> FilterClass:
+    # Assumed: seals take a fifth of what the class allows, which for an H13 is the 0.01 % that a
+    # scan test accepts. The root brings the EPA classes down to a MERV 16's leak.
+    leak = min(0.2 * penetration, 0.01 * penetration**0.5)
+    return FilterClass(penetration, test_size, leak=leak, bounce_velocity=None)
+
+
 def _merv(number: int) -> FilterClass:
-    ranges, microns, velocity, drop = _MERV[number]
+    ranges, velocity, drop, microns, surplus, leak = _MERV[number]
     unrated = f"{ranges[2]} % efficiency in the coarsest range, where the class says 'under 20 %'"
     return FilterClass(
         ranges=ranges,
@@ -144,23 +131,27 @@ def _merv(number: int) -> FilterClass:
         final_pressure_drop=250.0 if number < 13 else 350.0,
         max_temperature=353.15,
         caveat=unrated if number < 5 else "",
-        merv=number,
+        leak=leak / 100,
+        surplus=surplus,
     )
 
 
 def _iso_16890(group: str, percent: int) -> FilterClass:
     number = max(merv for least, merv in _ISO_16890_AS_MERV[group].items() if least <= percent)
     caveat = f"an ISO 16890 filter taken to be built like a MERV {number}"
-    return replace(_merv(number), ranges=None, iso_16890=(group, percent), caveat=caveat)
+    # An ISO 16890 class is a measured figure rounded down to 5 %, so it has no surplus.
+    return replace(
+        _merv(number), ranges=None, iso_16890=(group, percent), caveat=caveat, surplus=1.0
+    )
 
 
 FILTER_CLASSES = {
     **{
-        name: FilterClass(percent / 100)
+        name: _high_efficiency(percent / 100)
         for names, percent in _MPPS_PENETRATION.items()
         for name in names
     },
-    "US HEPA": FilterClass(3e-4, test_size=0.3e-6),
+    "US HEPA": _high_efficiency(3e-4, test_size=0.3e-6),
     **{f"MERV {number}": _merv(number) for number in _MERV},
     **{
         name: replace(_merv(number), caveat=f"{name} taken as MERV {number}, its rough equivalent")
@@ -173,7 +164,7 @@ FILTER_CLASSES = {
     },
     "mesh": replace(
         _merv(1),
-        merv=None,
+        leak=0.01,
         ranges=None,
         fibre_diameter=150e-6,
         solidity=0.2,
@@ -183,26 +174,6 @@ FILTER_CLASSES = {
         caveat="mesh taken as one woven layer of {fibre} threads",
     ),
 }
-
-
-@cache
-def as_installed(grade: FilterClass) -> FilterClass:
-    """A class as its filters are sold and fitted: with a leak and, below E10, with bounce."""
-    if grade.penetration is not None:
-        # Assumed: seals take a fifth of what the class allows, which for an H13 is the 0.01 % that
-        # a scan test accepts. The root brings the EPA classes down to a MERV 16's leak.
-        return replace(grade, leak=min(0.2 * grade.penetration, 0.01 * grade.penetration**0.5))
-    if grade.merv is None:
-        return replace(grade, leak=0.01, bounce_velocity=BOUNCE_VELOCITY)
-    microns, surplus, percent = _INSTALLED_MERV[grade.merv]
-    return replace(
-        grade,
-        fibre_diameter=microns * 1e-6,
-        # An ISO 16890 class is a measured figure rounded down to 5 %, with little to spare.
-        surplus=1.0 if grade.iso_16890 else surplus,
-        leak=percent / 100,
-        bounce_velocity=BOUNCE_VELOCITY,
-    )
 
 
 def _normalised(name: str) -> str:

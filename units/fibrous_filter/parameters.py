@@ -24,10 +24,12 @@ from dustflow.units.contract import Separator
 from dustflow.units.fibrous_filter import grades
 from dustflow.units.fibrous_filter.physics import Media
 from dustflow.units.grade_curve import GradeCurve
+from dustflow.units.performance import Loss, default_loss
 
 _MEDIA_KEYS = ("fibre_diameter", "solidity", "thickness")
 # What is taken for a filter that has no class.
 _UNCLASSED = grades.FilterClass(final_pressure_drop=250.0)
+_UNCLASSED_HEPA = replace(_UNCLASSED, leak=grades.FILTER_CLASSES["H13"].leak, bounce_velocity=None)
 
 
 class FilterParameters(Separator):
@@ -40,6 +42,11 @@ class FilterParameters(Separator):
         ("media_area", "media_velocity", "service_life"),
         ("pressure_drop", "rated_pressure_drop"),
     )
+    default_losses: ClassVar = {
+        "leak": Loss(lambda grade: grade.leak),
+        "bounce_velocity": Loss(lambda grade: grade.bounce_velocity, ideal=None),
+        "surplus": Loss(lambda grade: grade.surplus, ideal=1.0),
+    }
 
     grade: str | None = Field(
         None,
@@ -127,16 +134,14 @@ class FilterParameters(Separator):
 
     @property
     def _class(self) -> grades.FilterClass:
-        grade = _UNCLASSED if self.grade is None else grades.FILTER_CLASSES[self.grade]
-        if not self.is_installed:
-            return grade
-        if self.grade is None and self.priced_as_hepa:
-            return replace(grade, leak=grades.as_installed(grades.FILTER_CLASSES["H13"]).leak)
-        return grades.as_installed(grade)
+        unclassed = _UNCLASSED_HEPA if self.priced_as_hepa else _UNCLASSED
+        grade = unclassed if self.grade is None else grades.FILTER_CLASSES[self.grade]
+        losses = {key: default_loss(self, key, grade) for key in self.default_losses}
+        return replace(grade, **losses)
 
     @property
     def _is_hepa(self) -> bool:
-        """The class decides, whichever of the two types it is filed under."""
+        """Whether it is a HEPA filter. A `grade` decides that, whatever the unit's `type`."""
         return self.priced_as_hepa if self.grade is None else self._class.penetration is not None
 
     @property

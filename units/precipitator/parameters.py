@@ -1,6 +1,6 @@
 """The parameters of a precipitator, and each model's defaults."""
 
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, ClassVar, Literal
 
 from pydantic import Field
 
@@ -22,18 +22,20 @@ from dustflow.streams.fields import (
 from dustflow.streams.notes import Notes
 from dustflow.units.contract import Separator
 from dustflow.units.grade_curve import GradeCurve
+from dustflow.units.performance import Loss, default_loss
 from dustflow.units.precipitator.corona import FIELD_STRENGTH
 
 MAX_FIELDS = 20
 _CASING = {"gas_velocity": 1.2, "velocity_heads": 250.0}
-_WIRES = {"voltage": None, "sparking_field": None, "migration_factor": None, "flow_spread": 0.0}
-# The keys that each model reads, beyond those that all do, with their defaults in SI.
+_WIRES = {"voltage": None, "sparking_field": None, "migration_factor": None, "flow_spread": None}
+# The keys that each model reads, beyond those that all do, with their defaults in SI. The
+# defaults that depend on `performance` are in `default_losses`.
 DEFAULTS: dict[str, dict[str, Any]] = {
     "charging": _CASING
     | _WIRES
     | {"plate_spacing": 0.3, "wire_diameter": 2.5e-3}
     | {"fields": 4, "sneakage": 0.07, "rapping_loss": 0.14}
-    | {"agglomerate_size": None, "dropout_size": None, "layer_sparking": 0.0},
+    | {"agglomerate_size": None, "dropout_size": None, "layer_sparking": None},
     "two_stage": {"gas_velocity": 1.5, "velocity_heads": 20.0}
     | _WIRES
     | {"plate_spacing": 6e-3, "wire_diameter": 2e-4, "ioniser_gap": 0.025}
@@ -43,16 +45,6 @@ DEFAULTS: dict[str, dict[str, Any]] = {
     "matts_ohnfeldt": _CASING | {"migration_velocity": None, "exponent": 0.5},
     "curve": _CASING,
 }
-# What `performance: installed` changes. The manual's page says what each rests on.
-INSTALLED: dict[str, dict[str, Any]] = {
-    "charging": {
-        "flow_spread": 0.25,
-        "agglomerate_size": 5e-6,
-        "dropout_size": 6e-5,
-        "layer_sparking": 2.5,
-    },
-    "two_stage": {"flow_spread": 0.25},
-}
 _MODEL_KEYS = tuple(dict.fromkeys(key for keys in DEFAULTS.values() for key in keys))
 
 
@@ -61,6 +53,13 @@ class PrecipitatorParameters(Separator):
 
     one_of = (("plate_area", "efficiency"),)
     at_most_one_of = (("face_area", "gas_velocity"), ("pressure_drop", "velocity_heads"))
+    # The manual's page says what each default rests on.
+    default_losses: ClassVar = {
+        "flow_spread": Loss(0.25),
+        "agglomerate_size": Loss(5e-6, ideal=None),
+        "dropout_size": Loss(6e-5, ideal=None),
+        "layer_sparking": Loss(2.5),
+    }
 
     model: Literal["charging", "two_stage", "deutsch", "matts_ohnfeldt"] = Field(
         "charging", description="`charging` and `two_stage` work out each size's migration."
@@ -159,8 +158,8 @@ class PrecipitatorParameters(Separator):
 
     @property
     def _defaults(self) -> dict[str, Any]:
-        installed = INSTALLED.get(self._basis, {}) if self.is_installed else {}
-        return DEFAULTS[self._basis] | installed
+        read = DEFAULTS[self._basis]
+        return read | {key: default_loss(self, key) for key in self.default_losses if key in read}
 
     def _setting(self, key: str, otherwise: float | None = None) -> Any:
         """A parameter as given, or else the model's default, or else `otherwise`."""
@@ -184,7 +183,7 @@ class PrecipitatorParameters(Separator):
 
     @property
     def _gap(self) -> Any:
-        """From wire to earth."""
+        """The distance (m) from wire to earth."""
         if self.model == "two_stage":
             return self._setting("ioniser_gap")
         return self._setting("plate_spacing") / 2

@@ -23,6 +23,7 @@ from dustflow.streams.stream import Stream
 from dustflow.units import costing, hazards, symbols
 from dustflow.units.contract import DesignOption, Method, Operation, Traits
 from dustflow.units.model_error import ModelError
+from dustflow.units.performance import Loss
 from dustflow.units.precipitator import evidence
 from dustflow.units.precipitator.corona import FIELD_STRENGTH
 from dustflow.units.precipitator.parameters import MAX_FIELDS
@@ -81,7 +82,7 @@ class WetPrecipitator(Scrubber):
     default_liquid_to_gas = 1e-3
     vessel_keys = ("plate_area", "face_area")
     theory_keys = ()
-    installed_defaults: ClassVar = {"carryover": 1e-5}
+    default_losses: ClassVar = {"carryover": Loss(1e-5)}
     theory_errors = (evidence.WET, evidence.PRESSURE_DROP)
 
     carryover: Carryover | None = Field(
@@ -141,7 +142,7 @@ class WetPrecipitator(Scrubber):
     def _rate(self, contact: Contact, notes: Notes) -> Capture:
         split = self._plates.split(contact.gas, notes)
         details = dict(split.details)
-        details.pop("best_efficiency", None)  # of the fields alone, so not the unit's
+        details.pop("best_efficiency", None)  # it leaves out the mist eliminator and carry-over
         return Capture(_units(split.solids["clean"]), split.pressure_drop, details, split.power)
 
     @classmethod

@@ -40,6 +40,7 @@ from dustflow.units.model_error import (
     ModelError,
     assumed_error,
 )
+from dustflow.units.performance import Loss, loss
 from dustflow.units.scrubber.saturation import Saturation, saturate
 
 WATER_DENSITY = 998.2
@@ -49,14 +50,14 @@ Carryover = Annotated[float, SI(CONCENTRATION), Field(ge=0, le=0.1)]
 # All assumed.
 _PUMP_EFFICIENCY, _LEAST_BLEED, _SLURRY_SOLIDS = 0.65, 0.05, 0.10
 _CARRIED_DROP_SIZE = 2e-4
-"""Of the drops (m) torn off a mist eliminator, which cannot carry much larger grains; assumed."""
+"""The size (m) of drops torn off a mist eliminator, which limits the grains in them; assumed."""
 CARRYOVER = 1e-4
 """In kg/m3. Munters rates eliminators of two stages at under 50 to 75 mg/Nm3; one is assumed."""
 OUTLET_TEST = "an outlet test, used in `calibrate`, or a guaranteed `curve`"
 PENETRATION_ERROR = assumed_error(
     "penetration", 2.5, "the spread of the EMEP/EEA figures", OUTLET_TEST
 )
-"""Their own intervals give 1.75, but the older and the modern venturis lie much further apart."""
+"""EMEP/EEA's intervals give a gsd of 1.75, but its older and modern venturis lie further apart."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -109,10 +110,10 @@ class Scrubber(Unit):
     """The dimensions that `_size_vessel` finds, if any is left out."""
     theory_keys: ClassVar[tuple[str, ...]]
     """The keys that a vendor's curve leaves with no effect."""
-    installed_defaults: ClassVar[dict[str, float]]
-    """For the losses of plant equipment, each of which is zero under `performance: ideal`."""
+    default_losses: ClassVar[dict[str, Loss]]
+    """Which of `carryover`, `sneakage` and the like it has, and their defaults."""
     theory_errors: ClassVar[tuple[ModelError, ...]]
-    """Of its collection and its pressure drop, where no vendor's figure replaces them."""
+    """The errors of collection and pressure drop, where no vendor's figure replaces them."""
 
     efficiency: Fraction | None = Field(None, gt=0, lt=1, description="Target that sets the size.")
     liquid_to_gas: Annotated[float, SI(LIQUID_TO_GAS)] | None = Field(
@@ -153,7 +154,7 @@ class Scrubber(Unit):
 
     def check(self, notes: Notes) -> None:
         if self.curve is not None:
-            keys = ("efficiency", "separator_cut_size", *self.theory_keys, *self.installed_defaults)
+            keys = ("efficiency", "separator_cut_size", *self.theory_keys, *self.default_losses)
             self.refuse_given(keys, "has no effect with `curve`; leave it out", notes)
         if self._knows_pressure_drop():
             message = "has no effect with a known `pressure_drop`; leave it out"
@@ -163,12 +164,8 @@ class Scrubber(Unit):
         return self.pressure_drop is not None
 
     def _loss(self, key: str) -> Array:
-        """A loss of plant equipment: as given, or else its default."""
-        if key not in self.installed_defaults:
-            return 0.0
-        if (given := getattr(self, key)) is not None:
-            return given
-        return self.installed_defaults[key] if self.is_installed else 0.0
+        """A loss as given, or else its default; 0 if this type of collector has no such loss."""
+        return loss(self, key) if key in self.default_losses else 0.0
 
     def _size_vessel(self, contact: Contact, notes: Notes) -> dict[str, Any]:
         """The dimensions that meet the targets, as changes to the parameters."""
@@ -255,7 +252,7 @@ class Scrubber(Unit):
         units, drop, details, power = self._rate(contact, notes)
         if self.curve is None:
             notes.assume_defaults("separator_cut_size", *self.theory_keys)
-            for key in self.installed_defaults:
+            for key in self.default_losses:
                 if getattr(self, key) is None and self._loss(key):
                     notes.assume_default(key, self._loss(key))
             penetration = self._grade_penetration(contact)(units)
@@ -273,7 +270,7 @@ class Scrubber(Unit):
             solids=feed.solids * split["slurry"],
             fluid=state.water,
             fluid_flow=contact.drained,
-            # Under suction it drains through a seal leg to an open sump.
+            # Under suction the slurry drains through a seal leg to an open sump.
             pressure=np.maximum(clean.pressure, self.surroundings.ambient_pressure),
         )
         self._check_water(contact, slurry, notes)

@@ -15,6 +15,7 @@ from dustflow.streams.stream import Stream
 from dustflow.units import costing, hazards, symbols
 from dustflow.units.contract import DesignOption, Method, Operation, Traits
 from dustflow.units.model_error import assumed_error, estimated_drop_error
+from dustflow.units.performance import Loss
 from dustflow.units.scrubber import physics
 from dustflow.units.scrubber.base import (
     CARRYOVER,
@@ -41,11 +42,11 @@ class SprayTower(Scrubber):
     default_liquid_to_gas = 2e-3
     vessel_keys = ("diameter", "height")
     theory_keys = ("active_spray",)
-    installed_defaults: ClassVar = {
-        "carryover": CARRYOVER,
-        "spray_spread": 0.5,
-        "sneakage": 0.1,
-        "coalescence": 0.1,
+    default_losses: ClassVar = {
+        "carryover": Loss(CARRYOVER),
+        "spray_spread": Loss(0.5),
+        "sneakage": Loss(0.1),
+        "coalescence": Loss(0.1),
     }
     theory_errors = (
         assumed_error("cut_size", 1.4, "drops of one size", OUTLET_TEST),

@@ -14,6 +14,7 @@ from dustflow.streams.stream import Stream
 from dustflow.units import costing, hazards, symbols
 from dustflow.units.contract import DesignOption, Method, Operation, Traits
 from dustflow.units.model_error import assumed_error
+from dustflow.units.performance import Loss
 from dustflow.units.scrubber import physics
 from dustflow.units.scrubber.base import (
     CARRYOVER,
@@ -44,7 +45,7 @@ class Venturi(Scrubber):
     default_liquid_to_gas = 1e-3
     vessel_keys = ("throat_diameter",)
     theory_keys = ("model", "calvert_factor")
-    installed_defaults: ClassVar = {"carryover": CARRYOVER, "spray_spread": 0.3}
+    default_losses: ClassVar = {"carryover": Loss(CARRYOVER), "spray_spread": Loss(0.3)}
     theory_errors = (
         assumed_error("cut_size", 1.25, "an estimated drop size", OUTLET_TEST),
         PENETRATION_ERROR,
@@ -84,7 +85,7 @@ class Venturi(Scrubber):
     )
 
     def _loss(self, key: str) -> Array:
-        # A throat model that is chosen by name stays as published. The mist eliminator is apart.
+        # A throat model that is chosen by name stays as published, with an even spray.
         if key == "spray_spread" and self.spray_spread is None and "model" in self.model_fields_set:
             return 0.0
         return super()._loss(key)

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from functools import partial
-from typing import Any, Literal
+from typing import Any, ClassVar, Literal
 
 import numpy as np
 from pydantic import Field
@@ -23,6 +23,7 @@ from dustflow.streams.stream import Stream
 from dustflow.units import costing, hazards, symbols
 from dustflow.units.contract import DesignOption, Method, Operation, Separator, Split, Traits
 from dustflow.units.model_error import OUTLET_TEST, VENDOR_PRESSURE_DROP, ModelError, assumed_error
+from dustflow.units.performance import Loss, default_loss, loss
 from dustflow.units.settling_chamber import physics
 
 _MODELS = {"laminar": physics.laminar_penetration, "mixed": physics.mixed_penetration}
@@ -37,6 +38,11 @@ class SettlingChamber(Separator):
     )
     one_of = (("length", "efficiency"),)
     at_most_one_of = (("duct_area", "duct_velocity", "pressure_drop"),)
+    default_losses: ClassVar = {
+        "uneven_flow": Loss(physics.UNEVEN_FLOW),
+        "re_entrainment": Loss(physics.default_re_entrainment),
+        "penetration_gsd": Loss(installed=1.5, ideal=1.0),
+    }
 
     length: LargeLength | None = Field(None, gt=0, description="Along the flow.")
     efficiency: Fraction | None = Field(None, gt=0, lt=1, description="Target; sets the length.")
@@ -99,12 +105,12 @@ class SettlingChamber(Separator):
         return length
 
     def _losses(self, feed: Stream) -> dict[str, Array]:
-        """Those given, or else the defaults. `laminar` is the textbook's bound, and has none."""
-        losses: dict[str, Array] = {"uneven_flow": 0.0, "re_entrainment": 0.0}
-        if self.is_installed and self.model == "mixed":
-            swept = physics.default_re_entrainment(feed.volume_flow / (self.width * self.height))
-            losses = {"uneven_flow": physics.UNEVEN_FLOW, "re_entrainment": swept}
-        return losses | {key: given for key in losses if (given := getattr(self, key)) is not None}
+        """The losses as given, or else their defaults."""
+        keys = ("uneven_flow", "re_entrainment")
+        if self.model == "laminar":  # the textbook's bound, which has no loss unless one is given
+            return {key: 0.0 if (given := getattr(self, key)) is None else given for key in keys}
+        velocity = feed.volume_flow / (self.width * self.height)
+        return {key: loss(self, key, velocity) for key in keys}
 
     def _penetration(self, feed: Stream, length: Any) -> Any:
         floor_area = length * self.width * np.maximum(self.trays, 1)
@@ -130,9 +136,9 @@ class SettlingChamber(Separator):
         notes.check_range("tray spacing", self.height / levels, 0.025, unit=SMALL_LENGTH, why=why)
         notes.assume_defaults("model")
         losses = self._losses(feed)
-        for key, loss in losses.items():
-            if anywhere(loss > 0):
-                notes.assume_default(key, Quantity(np.round(loss, 4), PERCENT))
+        for key, fraction in losses.items():
+            if anywhere(fraction > 0):
+                notes.assume_default(key, Quantity(np.round(fraction, 4), PERCENT))
         if self.model == "laminar":
             why = "the flow is turbulent, so `laminar` overstates the efficiency"
             notes.check_range("Reynolds number", reynolds, high=2300, why=why)
@@ -166,9 +172,9 @@ class SettlingChamber(Separator):
     def model_errors(self) -> tuple[ModelError, ...]:
         source = "the flow pattern, and the particles' shape"
         errors = [assumed_error("cut_size", 1.25, source, OUTLET_TEST)]
-        if self.is_installed:
+        if (gsd := default_loss(self, "penetration_gsd")) > 1:
             source = "re-entrainment, with no measurement"
-            errors.append(assumed_error("penetration", 1.5, source, OUTLET_TEST))
+            errors.append(assumed_error("penetration", gsd, source, OUTLET_TEST))
         if self.pressure_drop is not None:
             return (*errors, VENDOR_PRESSURE_DROP)
         source, reading = "the shape of the transitions", "a reading, as `pressure_drop`"

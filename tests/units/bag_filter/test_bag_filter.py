@@ -7,11 +7,9 @@ from pydantic import ValidationError
 
 import dustflow
 from dustflow.streams import Feed, Grid, Material
-from dustflow.streams.particles import slip_correction
 from dustflow.testing import check_unit
 from dustflow.units.bag_filter import physics
 from dustflow.units.bag_filter.unit import BagFilter
-from dustflow.units.fibrous_filter.cake import Cake
 from support import EXAMPLES, dusty_gas, flowsheet, lognormal, shared
 
 INCH_OF_WATER, FOOT_PER_MINUTE = 249.089, 0.00508
@@ -37,7 +35,7 @@ def test_a_worked_example_of_the_epa_method():
         cake_resistance="15 inH2O ft min/lb",
         cleaning_interval="10 min",
         redeposition=0,
-        performance="ideal",
+        hopper_dropout=0,
         housing_pressure_drop=0,
         bag_diameter="5.125 in",
         bag_length="10 ft",
@@ -129,31 +127,7 @@ def test_the_worst_size_is_below_a_micron_and_leaks_pass_every_size():
     assert curve[-1] == pytest.approx(0.01, rel=0.03)
 
 
-@pytest.mark.parametrize("free_path", [1e-8, 6.5e-8, 3e-7])
-def test_the_quick_form_of_diffusion_follows_cunningham(free_path):
-    sizes = np.geomspace(1e-9, 1e-3, 200)
-    exact = (slip_correction(sizes, free_path) / sizes) ** (2 / 3)
-    assert physics.diffusion_size_factor(sizes, free_path) == pytest.approx(exact, rel=0.04)
-
-
-def test_under_a_thick_cake_each_cleaning_emits_the_same_puff():
-    feed, cake = dusty_gas(), Cake(5e-6, 0.6, 1e5)
-    often, seldom = (physics.fresh_cloth_penetration(feed, 0.02, cake, v) for v in (0.01, 0.02))
-    assert often == pytest.approx(2 * seldom, rel=0.01, abs=0)
-
-
-def test_residual_dust_is_the_extra_drag_over_the_cakes_resistance():
-    # Davies' drag of the new felt: 2 mm of 12 um fibres at a solidity of 0.2.
-    new = 64 * 1.8e-5 * 2e-3 * 0.2**1.5 * (1 + 56 * 0.2**3) / 12e-6**2
-    assert physics.residual_dust(new + 1e4, 1e7, 1.8e-5) == pytest.approx(1e-3, rel=2e-3)
-    assert physics.residual_dust(new + 1e4, 1.0, 1.8e-5) == pytest.approx(1.0, rel=1e-3)
-    assert physics.residual_dust(new / 2, 1e5, 1.8e-5) == 0
-
-
-def test_residual_dust_catches_fume_and_is_listed_as_assumed_beside_a_given_drop():
-    fume = dusty_gas(concentration=1e-4, median=0.5e-6)
-    tight, open_ = (run(fume, fabric_drag=drag, performance="ideal") for drag in (6e4, 3e3))
-    assert emission(tight) < emission(open_)
+def test_the_drags_are_listed_as_assumed_beside_a_given_drop():
     bags = {"type": "bag_filter", "inlet": "feed", "cloth_area": 50.0, "pressure_drop": 900.0}
     assumed = " ".join(entry.message for entry in flowsheet({"bags": bags}).solve().assumptions)
     assert ("pulse_pressure" in assumed, "cake_resistance" in assumed) == (True, True)
@@ -280,31 +254,6 @@ def test_the_guide_velocity_in_the_units_and_bounds_of_its_equation(given, held)
     expected = 2.878 * 9 * 0.8 * held[0] ** -0.2335 * held[1] ** -0.06021
     expected *= 0.7471 + 0.0853 * math.log(held[2])
     assert physics.guide_air_to_cloth(*si) / FOOT_PER_MINUTE == pytest.approx(expected)
-
-
-def test_happels_factor_matches_the_partfilt_package():
-    assert physics.happel(0.3) == pytest.approx(75.49263, abs=1e-5)
-
-
-def test_seepage_and_shedding_at_their_limits():
-    assert physics.seepage(0.01, 0.02) == pytest.approx(physics.seepage(0.01, 0.0) / 2)
-    assert physics.shedding(0.0) == pytest.approx(0.01)
-    assert physics.shedding(1.0) * 1.0 == pytest.approx(0.5e-6, rel=1e-3)
-
-
-def test_fresh_cloth_is_a_fibre_mat_under_a_bed_of_spheres():
-    feed = dusty_gas(grid=Grid.log(5e-8, 2e-6, 8))
-    sizes, slip = feed.sizes, physics.diffusion_size_factor(feed.sizes, feed.mean_free_path) ** 1.5
-    diffusivity = 1.380649e-23 * feed.temperature * slip / (3 * math.pi * feed.viscosity)
-    g = 0.8 / (-math.log(0.2) / 2 - 0.75 + 0.2 - 0.2**2 / 4)
-    fibre = 1.6 * g ** (1 / 3) * (0.02 * 12e-6 / diffusivity) ** (-2 / 3)
-    fibre += 0.6 * g * (sizes / 12e-6) ** 2
-    mat = 4 * 0.2 * 2e-3 * fibre / (math.pi * 12e-6 * 0.8)
-    sphere = 4 * 75.49263 ** (1 / 3) * (0.02 * 5e-6 / diffusivity) ** (-2 / 3)
-    sphere += 1.5 * 75.49263 * (sizes / 5e-6) ** 2
-    expected = np.exp(-mat) / (1 + 1.5 * sphere * 1e-5 / 5e-6)
-    passing = physics.fresh_cloth_penetration(feed, 0.02, Cake(5e-6, 0.3, 1e5), 1e-5)
-    assert passing == pytest.approx(expected, rel=1e-6, abs=0)
 
 
 def test_two_compartments_on_line_leave_one_while_the_other_is_cleaned():

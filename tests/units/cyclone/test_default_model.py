@@ -93,6 +93,3 @@ def test_an_efficiency_above_99_percent_is_doubted():
     feed = dusty_gas(1.5, median=60e-6, gsd=2)
     rated = Cyclone(diameter=1.0, performance="ideal")(feed)
     assert any("re-entrainment" in str(warning) for warning in rated.warnings)
-    passing = 1 - rated.details["cautious_efficiency"]
-    assert 0.25 < passing / Cyclone(diameter=1.0, model="stairmand")(feed).penetration < 1
-    assert any(f"same cut passes {100 * passing:.2g} %" in warning for warning in rated.warnings)

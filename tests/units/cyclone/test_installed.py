@@ -136,12 +136,6 @@ def test_the_defaults_in_use_are_listed():
     assert any("single" in warning for warning in bank(1.0, 1, {"cross_flow": 0.1}).warnings)
 
 
-@pytest.mark.parametrize("median", [2e-6, 15e-6, 500e-6])
-def test_the_cautious_efficiency_is_never_the_higher(median):
-    rated = bank(0.2, 200, median=median)
-    assert rated.details["cautious_efficiency"] <= rated.efficiency + 1e-12
-
-
 def test_sizing_finds_a_count_that_more_cyclones_would_spoil():
     feed = dusty_gas(5.0)
     rated = Cyclone(efficiency=0.94)(feed)
