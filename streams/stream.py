@@ -10,7 +10,6 @@ from dustflow.streams import particles
 from dustflow.streams.arrays import Array, Mask, per_case, ratio, total, weighted_total
 from dustflow.streams.fluid import Fluid, Phase
 from dustflow.streams.grid import Grid
-from dustflow.streams.interpolation import curve_by_case
 from dustflow.streams.materials import Materials
 
 # Fitted to one correlation for cements, at a Rosin-Rammler size of 20 um: see docs/results.md.
@@ -241,7 +240,7 @@ class Stream:
         """Cunningham slip correction of each size class, dimensionless; 1 in a liquid."""
         if self.phase != "gas":
             return np.ones_like(self.sizes)
-        return curve_by_case(particles.slip_correction, self.sizes, self.mean_free_path)
+        return particles.slip_correction(self.sizes, self.mean_free_path)
 
     @property
     def diffusivity(self) -> Array:
