@@ -82,12 +82,6 @@ def ratio(part: Array, whole: Array, otherwise: Array = math.nan) -> Array:
     return choose(empty, otherwise, part / choose(empty, 1.0, whole))
 
 
-def divide_into(part: Array, whole: Array) -> Array:
-    """`part / whole`, written over `whole` if it fits, which keeps a batch's arrays in cache."""
-    fits = np.size(whole) > 1000 and np.broadcast(part, whole).shape == whole.shape
-    return np.divide(part, whole, out=whole) if fits else part / whole
-
-
 def polynomial(coefficients: tuple[float, ...], x: Array) -> Array:
     """Horner's rule, highest power first; `np.polyval` is slow on a single float."""
     value: Array = 0.0
@@ -97,22 +91,11 @@ def polynomial(coefficients: tuple[float, ...], x: Array) -> Array:
 
 
 def floored_exp(exponent: Array, factors: Array = 1) -> Array:
-    """exp, held so high that a product of so many `factors` stays above 1e-100.
+    """exp(exponent), with a floor such that the result to the power `factors` is 1e-100 or more.
 
-    That keeps later products clear of denormal numbers, which are very slow.
+    The floor keeps later products clear of denormal numbers, which are very slow.
     """
-    floored = np.maximum(exponent, -230.0 / factors)
-    return np.exp(floored, out=floored if np.ndim(floored) else None)
-
-
-def whole_power(base: Array, power: int) -> Array:
-    """`base**power` by squaring, which is many times faster than `pow`. May overwrite `base`."""
-    if power == 1:
-        return base
-    if power % 2:
-        return base * whole_power(base * base, power // 2)
-    base *= base
-    return whole_power(base, power // 2)
+    return np.exp(np.maximum(exponent, -230.0 / factors))
 
 
 def normal_cdf(z: Array) -> Array:

@@ -68,14 +68,9 @@ def slip_correction(size: Array, free_path: Array) -> Array:
     ----------
     Davies (1945). The Python package particula gives the same constants.
     """
-    # Below exp(-40) the term is lost in round-off, and exp is slow where it underflows.
-    factor = np.exp(np.maximum(size * (-0.55 / free_path), -40.0))
-    factor *= 0.8
-    factor += 2.514
-    factor *= free_path
-    factor /= size
-    factor += 1
-    return factor
+    knudsen = 2 * free_path / size
+    # Below exp(-40) the exponential is lost in round-off, and exp is slow where it underflows.
+    return 1 + knudsen * (1.257 + 0.4 * np.exp(np.maximum(-1.1 / knudsen, -40.0)))
 
 
 def diffusivity(size: Array, temperature: Array, viscosity: Array, slip: Array) -> Array:

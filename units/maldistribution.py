@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from dustflow.streams.arrays import Array, floored_exp, whole_power
+from dustflow.streams.arrays import Array, floored_exp
 
 
 def uneven_transfer_units(units: Array, spread: Array) -> Array:
@@ -30,13 +30,8 @@ def uneven_transfer_units(units: Array, spread: Array) -> Array:
     >>> round(float(np.exp(-uneven_transfer_units(9.0, 1.0))), 9)  # 1 / (1 + N)
     0.1
     """
-    if np.ndim(spread) == 0 and spread == 0:
-        return units
-    variance = np.maximum(spread * spread, 1e-30)
-    if np.size(units) < 1000 or np.min(variance) < 0.01:
-        return np.log1p(variance * units) / variance
-    # log1p takes three times as long, and here log is off by no more than 1e-14 transfer units.
-    return np.log(variance * units + 1) / variance
+    variance = np.maximum(spread**2, 1e-30)
+    return np.log1p(variance * units) / variance
 
 
 def stage_penetration(units: Array, spread: Array, stages: Array) -> Array:
@@ -49,9 +44,4 @@ def stage_penetration(units: Array, spread: Array, stages: Array) -> Array:
     >>> round(float(stage_penetration(12.0, 0.5, 2)), 9)  # (1 + 3)^-2
     0.0625
     """
-    if np.ndim(spread) == np.ndim(stages) == 0 and spread >= 0.25:
-        power = float(1 / (spread**2 * stages))
-        if power.is_integer():
-            # This spares a batch a logarithm and an exponential of every class.
-            return whole_power(1 / (spread**2 * units + 1), int(power))
-    return floored_exp(uneven_transfer_units(units, spread) * (-1 / stages), stages)
+    return floored_exp(-uneven_transfer_units(units, spread) / stages, stages)

@@ -3,10 +3,10 @@
 import numpy as np
 
 from dustflow.streams.arrays import Array, total
+from dustflow.streams.particles import GRAVITY
 from dustflow.streams.stream import Stream
 from dustflow.units.fibrous_filter.grades import TEST_VISCOSITY
 
-_GRAVITY = 9.80665
 # Assumed: the upward velocity in the hopper (m/s), and the load (kg/m3) from which dust falls as
 # strands.
 _UPWARD_VELOCITY, _STRAND_LOAD = 1.0, 0.05
@@ -38,9 +38,8 @@ def reaching_the_cloth(feed: Stream) -> Array:
     Assumed. Coarse particles settle against the rising gas, and a heavy load falls as strands.
     Stokes' law overstates u above about 0.1 mm, where little reaches the cloth in any case.
     """
-    settling = feed.particle_density * _GRAVITY / (18 * feed.viscosity * _UPWARD_VELOCITY)
-    strands = np.sqrt(1 + feed.concentration / _STRAND_LOAD)
-    return 1 / (settling * strands * feed.sizes**2 + strands)
+    settling = feed.particle_density * GRAVITY / (18 * feed.viscosity) * feed.sizes**2
+    return 1 / ((1 + settling / _UPWARD_VELOCITY) * np.sqrt(1 + feed.concentration / _STRAND_LOAD))
 
 
 def fineness(sizes: Array) -> Array:

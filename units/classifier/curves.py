@@ -53,8 +53,7 @@ def plitt(x: Array, sharpness: Array) -> Partition:
     [0.0625, 0.9375]
     """
     power = np.exp(np.clip(sharpness * np.log(x), -_MAX_EXPONENT, np.log(_MAX_EXPONENT / 0.693)))
-    power *= -0.693
-    return np.exp(power), -np.expm1(power)
+    return np.exp(-0.693 * power), -np.expm1(-0.693 * power)
 
 
 def molerus_hoffmann(x: Array, sharpness: Array) -> Partition:

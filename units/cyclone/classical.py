@@ -9,22 +9,12 @@ from math import pi
 
 import numpy as np
 
-from dustflow.streams.arrays import Array, anywhere
+from dustflow.streams.arrays import Array
 from dustflow.streams.display_units import PARTICLE_SIZE
 from dustflow.streams.particles import GRAVITY
 from dustflow.units.classifier.curves import logistic
 from dustflow.units.cyclone.body import Body
 from dustflow.units.cyclone.interface import Duty, Rating
-
-
-def inverse_logistic(power: Array) -> Array:
-    """1 + (d / d50)^m, from `power` = m ln(d / d50), which it overwrites."""
-    # Sizes rise along the last axis, so its ends show whether anything needs clipping.
-    if anywhere(abs(power[..., :: max(power.shape[-1] - 1, 1)]) > 230.0):
-        power.clip(-230.0, 230.0, out=power)
-    np.exp(power, out=power)
-    power += 1
-    return power
 
 
 def effective_turns(body: Body) -> Array:
@@ -80,9 +70,7 @@ def lapple(duty: Duty, turns: Array = None) -> Rating:
     turns = effective_turns(duty.body) if turns is None else turns
     drag = 9 / (2 * pi) * duty.feed.viscosity * duty.body.stream_width
     cut_squared = drag / (turns * duty.inlet_velocity * duty.density_difference)
-    penetration = duty.sizes**2 + cut_squared
-    np.divide(cut_squared, penetration, out=penetration)
-    return Rating(penetration, {"turns": (turns, "")})
+    return Rating(cut_squared / (cut_squared + duty.sizes**2), {"turns": (turns, "")})
 
 
 def turns_to_wall(duty: Duty, turns: Array = None) -> Rating:

@@ -6,9 +6,9 @@ overall efficiencies of multicyclones. Each constant says whether it is fitted t
 
 import numpy as np
 
-from dustflow.streams.arrays import Array, anywhere, divide_into
+from dustflow.streams.arrays import Array
 from dustflow.streams.particles import GRAVITY
-from dustflow.units.cyclone.interface import Duty, curve_of_inertia
+from dustflow.units.cyclone.interface import Duty
 
 LOSSES = ("re_entrainment", "bounce", "cross_flow")
 """The cyclone's parameters that `kept_fraction` takes."""
@@ -80,7 +80,7 @@ def penetration_gsd(diameter: float | None, extent: float) -> float:
 
 
 def kept_fraction(
-    duty: Duty, orbit_size: Array, re_entrainment: Array, bounce: Array, cross_flow: Array
+    duty: Duty, x: Array, re_entrainment: Array, bounce: Array, cross_flow: Array
 ) -> Array:
     """The fraction of the separated dust of each size that does not leave with the gas after all.
 
@@ -92,8 +92,8 @@ def kept_fraction(
     ----------
     duty : Duty
         The cyclone, its flow and its feed.
-    orbit_size : array_like
-        In m.
+    x : array_like
+        d sqrt(Cc) / d*, for each of `duty.sizes`.
     re_entrainment, bounce, cross_flow : array_like
         The fractions r, b and f.
 
@@ -106,13 +106,8 @@ def kept_fraction(
     ----------
     .. [1] NIIOGAZ design tables for the TsN-15, as given in Russian teaching texts, for the fit.
     """
-    # What differs only by case is joined first, which spares a batch work on every class.
-    sticking, recapture = 1 - bounce, (RECAPTURE_SIZE * orbit_size) ** 3
-    cubes = curve_of_inertia(duty, lambda inertia: np.sqrt(inertia) * inertia, offset=recapture)
-    kept = divide_into(-sticking * re_entrainment * recapture, cubes)
-    kept += sticking
-    if anywhere(cross_flow):
-        mobility = duty.density_difference * GRAVITY / (18 * duty.feed.viscosity)
-        lifted = HOPPER_UPDRAUGHT / mobility
-        kept = (divide_into(-cross_flow * lifted, lifted + duty.sizes**2) + 1) * kept
-    return kept
+    settling = duty.density_difference * GRAVITY / (18 * duty.feed.viscosity) * duty.sizes**2
+    # x * x * x, because numpy is several times slower at x**3.
+    picked_up = re_entrainment / (1 + x * x * x / RECAPTURE_SIZE**3)
+    lifted = cross_flow / (1 + settling / HOPPER_UPDRAUGHT)
+    return (1 - bounce) * (1 - picked_up) * (1 - lifted)

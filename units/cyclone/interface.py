@@ -12,7 +12,6 @@ import numpy as np
 
 from dustflow.streams import particles
 from dustflow.streams.arrays import Array, choose
-from dustflow.streams.interpolation import curve_by_case
 from dustflow.streams.notes import Notes
 from dustflow.streams.stream import Stream
 from dustflow.units.cyclone.body import Body
@@ -89,17 +88,6 @@ class Duty:
     def median_size(self) -> Array:
         """Mass median size (m) of the feed. With no solids it is 1 um, and has no effect."""
         return choose(self.feed.solids_flow > 0, self.feed.percentile(0.5), 1e-6)
-
-
-def curve_of_inertia(
-    duty: Duty, function: Callable[[Array], Array], scale: Array = 1.0, offset: Array = 0.0
-) -> Array:
-    """`scale * function(d^2 Cc) + offset` at the duty's sizes, for a power or the logarithm."""
-
-    def curve(sizes: Array, free_path: Array) -> Array:
-        return function(particles.slip_correction(sizes, free_path) * sizes**2)
-
-    return curve_by_case(curve, duty.sizes, duty.feed.mean_free_path, scale, offset)
 
 
 @dataclass(frozen=True)

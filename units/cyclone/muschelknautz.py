@@ -15,11 +15,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dustflow.streams.arrays import Array, anywhere, divide_into, ratio, weighted_total
+from dustflow.streams.arrays import Array, anywhere, ratio, weighted_total
 from dustflow.streams.display_units import CONCENTRATION, PARTICLE_SIZE, PERCENT, Quantity
 from dustflow.units.cyclone import installed, swirl
-from dustflow.units.cyclone.classical import inverse_logistic
-from dustflow.units.cyclone.interface import Duty, Rating, curve_of_inertia
+from dustflow.units.cyclone.interface import Duty, Rating
 
 
 class FittedConstants(NamedTuple):
@@ -196,8 +195,7 @@ def muschelknautz(
     slope = curve_slope(reynolds, fit) if slope is None else slope
     flow = swirl.MAIN_FLOW * duty.flow
     orbit = swirl.orbit_size_squared(feed.viscosity, flow, vortex.core, body.vortex_height)
-    cut_squared, squares = orbit / duty.density_difference, duty.sizes**2
-    cut = cut_squared**0.5
+    cut = (orbit / duty.density_difference) ** 0.5
 
     # The geometric mean stands for the median: the same for a log-normal dust, but it cannot jump
     # from one mode of a two-humped dust to the other.
@@ -205,15 +203,13 @@ def muschelknautz(
     median = np.exp(ratio(log_sizes, feed.solids_flow, 0.0))
     mean_cut = (orbit / duty.mean_density_difference) ** 0.5
     remaining = load_factor(feed.loading, mean_cut / median)
-    unswept = SWEPT_SIZE**2 * cut_squared
-    by_size = divide_into((1 - remaining) * unswept, unswept + squares)
-    by_size += remaining
-    power = curve_of_inertia(duty, np.log, slope / 2, -slope / 2 * np.log(cut_squared))
-    penetration = divide_into(by_size, inverse_logistic(power))
+    load_effect = remaining + (1 - remaining) / (1 + (duty.sizes / (SWEPT_SIZE * cut)) ** 2)
+    x = duty.sizes * np.sqrt(duty.slip) / cut
+    penetration = load_effect / (1 + x**slope)
     kept: Array = 1.0
     loses = np.asarray(re_entrainment + bounce + cross_flow) > 0
     if anywhere(loses):
-        kept = installed.kept_fraction(duty, cut, re_entrainment, bounce, cross_flow)
+        kept = installed.kept_fraction(duty, x, re_entrainment, bounce, cross_flow)
         penetration = penetration * kept + (1 - kept)
 
     why = "the flow is too slow for the vortex that the model assumes"

@@ -52,8 +52,8 @@ def stairmand(duty: Duty) -> Rating:
     standard_size = np.log(duty.sizes) - np.log(shift * (squared / duty.density_difference) ** 0.5)
     # The chart starts at 1 um; below that, efficiency is taken to go as the Stokes number.
     below_chart = np.exp(2 * np.minimum(standard_size - _LOG_SIZES[0], 0.0))
-    penetration = np.interp(standard_size, _LOG_SIZES, _PASSING)
-    penetration += (1 - _PASSING[0]) * (1 - below_chart)
+    on_chart = np.interp(standard_size, _LOG_SIZES, _PASSING)
+    penetration = on_chart + (1 - _PASSING[0]) * (1 - below_chart)
     efficient, large = (_has_shape(body, FAMILIES[f"stairmand_{kind}"]) for kind in ("he", "ht"))
     message = "`stairmand` holds for Stairmand's two standard shapes, and this is neither"
     notes.warn(np.logical_not(efficient | large), message, key="geometry")

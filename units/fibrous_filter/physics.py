@@ -114,17 +114,13 @@ def diffusion(media: Media, velocity: Array, aerosol: Aerosol) -> Array:
     .. [1] Payet et al. (1992), as given in the source code of the EMPP filtration simulator,
        version 2.
     """
-    mobility = particles.diffusivity(1.0, aerosol.temperature, aerosol.viscosity, 1.0)
-    scale = np.cbrt(mobility / (velocity * media.fibre_diameter))
+    gas = aerosol.temperature, aerosol.viscosity
+    peclet = (
+        velocity * media.fibre_diameter / particles.diffusivity(aerosol.sizes, *gas, aerosol.slip)
+    )
     knudsen = 2 * aerosol.free_path / media.fibre_diameter
-    # Pe^(-1/3) is scale x root: the one costly pass over the classes is shared by both terms.
-    # On most processors exp and log together take half as long as cbrt.
-    root = np.exp(np.log(aerosol.slip / aerosol.sizes) * (1 / 3))
-    continuum = 1.6 * np.cbrt(media.flow_factor) * scale
-    efficiency = root * (continuum * scale)
-    efficiency += continuum * 0.388 * knudsen * np.cbrt(media.flow_factor)
-    efficiency *= root
-    return efficiency
+    root = np.cbrt(media.flow_factor * peclet)
+    return 1.6 * root / peclet * (1 + 0.388 * knudsen * root)
 
 
 def interception(media: Media, aerosol: Aerosol) -> Array:
@@ -210,10 +206,12 @@ def attenuation(media: Media, velocity: Array, aerosol: Aerosol) -> Array:
     Array
         -ln P [-], where P is the penetration.
     """
-    summed = diffusion(media, velocity, aerosol)
-    summed += interception(media, aerosol)
-    summed = after_bounce(summed + impaction(media, velocity, aerosol), media, velocity, aerosol)
-    return mat_attenuation(summed, media, aerosol.sizes)
+    struck = (
+        diffusion(media, velocity, aerosol)
+        + interception(media, aerosol)
+        + impaction(media, velocity, aerosol)
+    )
+    return mat_attenuation(after_bounce(struck, media, velocity, aerosol), media, aerosol.sizes)
 
 
 def after_bounce(efficiency: Array, media: Media, velocity: Array, aerosol: Aerosol) -> Array:

@@ -5,8 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from dustflow.streams.arrays import Array, choose, floored_exp, ratio, whole_power
-from dustflow.streams.interpolation import curve_by_case
+from dustflow.streams.arrays import Array, choose, floored_exp, ratio
 from dustflow.streams.particles import BOLTZMANN, UNIT_DENSITY
 from dustflow.units.precipitator.corona import VACUUM_PERMITTIVITY
 
@@ -119,7 +118,8 @@ class Charge:
 
     def coulombs(self, size: Array) -> Array:
         """The charge on a particle of `size` (m)."""
-        return np.pi * VACUUM_PERMITTIVITY * size * self._potential(size, 1.0, 1.0)
+        potential = self.field_term * size + self.thermal * np.log1p(self.exposure * size)
+        return np.pi * VACUUM_PERMITTIVITY * size * potential
 
     def migration_velocity(self, size: Array, field: Array, viscosity: Array, slip: Array) -> Array:
         """Migration velocity against Stokes' drag, w = q E Cc / (3 pi mu d).
@@ -144,16 +144,7 @@ class Charge:
         ----------
         .. [1] pychemqt's `ElectricPrecipitator` has the same equation, without slip.
         """
-        return self._potential(size, VACUUM_PERMITTIVITY / 3 * field / viscosity, slip)
-
-    def _potential(self, size: Array, scale: Array, slip: Array) -> Array:
-        # The hot spot of a batch, so what differs only by case is joined first.
-        thermal, field_term = scale * self.thermal, scale * self.field_term
-        return curve_by_case(_diffusion, size, self.exposure, thermal, field_term) * size * slip
-
-
-def _diffusion(size: Array, exposure: Array) -> Array:
-    return np.log(1 + exposure * size) / size
+        return self.coulombs(size) * field * slip / (3 * np.pi * viscosity * size)
 
 
 def field_loss(sneakage: Array, rapping_loss: Array) -> Array:
@@ -216,8 +207,7 @@ def penetration_of_fields(deutsch: Array, fields: Array, loss: Array) -> Array:
     >>> round(1 - float(penetration_of_fields(math.exp(-0.12 * 48 / 1.25), 1, 0.0)), 2)
     0.99
     """
-    passing = deutsch * (1 - loss) + loss
-    return passing**fields if np.ndim(fields) else whole_power(passing, int(fields))
+    return (loss + (1 - loss) * deutsch) ** fields
 
 
 def penetration_with_agglomerates(

@@ -127,8 +127,8 @@ class Precipitator(PrecipitatorParameters):
     def _cheapest_fields(self, area_with: Callable[[int], Array]) -> tuple[Any, Array]:
         """The number of fields, and the specific area that `area_with` finds for it.
 
-        A field is added as soon as it nearly pays for itself in plates. Any later, and the price
-        would fall at that point, so that a laxer target cost more.
+        A field is added as soon as it nearly pays for itself in plates. If it were added later, the
+        price would step down there, and a laxer target would cost more than a stricter one.
         """
         fields, area = self._fields, area_with(self._fields)
         adding: Any = True
@@ -210,20 +210,11 @@ class Precipitator(PrecipitatorParameters):
         return physics.Charge.acquired(*ions, time, feed.temperature, permittivity, averaged=single)
 
     def _migration(
-        self,
-        feed: Stream,
-        specific_area: Array,
-        point: OperatingPoint,
-        times: Array = 1.0,
-        size: Array = None,
+        self, feed: Stream, specific_area: Array, point: OperatingPoint, size: Array = None
     ) -> Array:
-        """The migration velocity of each class, or of `size`.
-
-        It is given `times` a factor, which here costs no further pass.
-        """
-        if self.migration_factor is not None:
-            times = times * self.migration_factor
-        field = times * self._collecting_field(point)
+        """The migration velocity (m/s) of each class, or of `size`."""
+        factor = 1.0 if self.migration_factor is None else self.migration_factor
+        field = factor * self._collecting_field(point)
         charge = self._charge(feed, specific_area, point)
         if size is None:
             return charge.migration_velocity(feed.sizes, field, feed.viscosity, feed.slip)
@@ -243,7 +234,7 @@ class Precipitator(PrecipitatorParameters):
             return self._with_losses(feed, stage_penetration(units, 0.0, fields), None, fields)
 
         def one_field(size: Array = None) -> Array:
-            units = self._migration(feed, specific_area, point, specific_area, size)
+            units = self._migration(feed, specific_area, point, size) * specific_area
             return stage_penetration(units, self._setting("flow_spread"), fields)
 
         agglomerate = None

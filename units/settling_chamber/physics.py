@@ -75,9 +75,7 @@ def mixed_penetration(settling_velocity: Array, floor_area: Array, flow: Array) 
     return floored_exp(settling_velocity * (-floor_area / flow))
 
 
-def uneven_penetration(
-    penetration: Callable[[Array], Array], flow: Array, spread: Array, *, mixed: bool = False
-) -> Array:
+def uneven_penetration(penetration: Callable[[Array], Array], flow: Array, spread: Array) -> Array:
     """Penetration where the two halves of a chamber run at 1 + s and 1 - s times the mean velocity.
 
     Parameters
@@ -88,8 +86,6 @@ def uneven_penetration(
         Gas flow Q (m3/s).
     spread : array_like
         s, the standard deviation of the velocity over its mean, from 0 to below 1.
-    mixed : bool
-        Whether `penetration` is `mixed_penetration`, which may save working it out twice.
 
     Returns
     -------
@@ -102,11 +98,8 @@ def uneven_penetration(
     >>> round(float(passing), 6)
     0.25
     """
-    fast = penetration((1 + spread) * flow)
-    if mixed and np.ndim(spread) == 0 and spread == 0.5:
-        # The slow half has a third of the fast one's flow, and so the cube of its penetration.
-        return (fast * fast * 0.25 + 0.75) * fast
-    return fast * ((1 + spread) / 2) + penetration((1 - spread) * flow) * ((1 - spread) / 2)
+    fast, slow = 1 + spread, 1 - spread
+    return fast / 2 * penetration(fast * flow) + slow / 2 * penetration(slow * flow)
 
 
 def default_re_entrainment(velocity: Array) -> Array:

@@ -117,8 +117,7 @@ class SettlingChamber(Separator):
         falling = np.maximum(feed.settling_velocity, 0.0)
         model, losses = partial(_MODELS[self.model], falling, floor_area), self._losses(feed)
         if anywhere((spread := losses["uneven_flow"]) > 0):
-            mixed = self.model == "mixed"
-            passing = physics.uneven_penetration(model, feed.volume_flow, spread, mixed=mixed)
+            passing = physics.uneven_penetration(model, feed.volume_flow, spread)
         else:
             passing = model(feed.volume_flow)
         return passing * (1 - losses["re_entrainment"]) + losses["re_entrainment"]
