@@ -81,7 +81,7 @@ class Surface:
     bleed_through: float
     """In kg/m3, at the reference duty of `installed.bleed_penetration`."""
     bare_penetration: float
-    """Of the worst size, when there is too little dust to form a cake (assumed)."""
+    """The penetration of the worst size, when there is too little dust to form a cake (assumed)."""
 
 
 SURFACES = {
@@ -106,9 +106,9 @@ class CleaningDefaults:
     velocity_factor: float
     """Its allowed air-to-cloth ratio, relative to a pulse-jet's."""
     fabric_drag: float | None = None
-    """In room air. A pulse-jet's follows from its pulse pressure."""
+    """The drag of used cloth in room air. A pulse-jet's follows from its pulse pressure."""
     usual_interval: float = 750.0
-    """Between cleanings. A timer that is set shorter lets more dust through."""
+    """The time between cleanings. A timer that is set shorter lets more dust through."""
     cloth: Cloth = "felt"
 
 

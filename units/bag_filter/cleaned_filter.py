@@ -81,7 +81,8 @@ _TESTED_DRAG_ERROR = replace(
 _FINAL_DROP = 1500.0
 # The drag of new media over that of used ones (assumed).
 _NEW_DRAG = 0.25
-# Hydrolysis takes months, so only this many times its limit in kelvin ruins a fabric (assumed).
+# Hydrolysis takes months, so a fabric is ruined only at this many times its moist temperature
+# limit, in kelvin (assumed).
 _FAR_IN_MOIST_HEAT = 1.15
 FAR_OVER_VELOCITY = 1.5
 """At this many times its highest velocity, a filter blinds and no guarantee holds (assumed)."""
@@ -119,7 +120,7 @@ class CleanedFilter(CleanedFilterParameters):
     """The parameters that hold its area, and its target for gas flow over that area."""
     peak_name: ClassVar[str]
     max_peak_drop: ClassVar[float]
-    """The most (Pa) across cloth and cake, and what a warning calls that."""
+    """The highest pressure drop (Pa) across cloth and cake, and its name in a warning."""
     cleaner_media: ClassVar[str]
     """What to try when no area meets a target."""
 

@@ -24,7 +24,7 @@ class Cycle:
 
     velocity: Array
     steady_velocity: Array
-    """While no compartment is being cleaned."""
+    """The velocity while no compartment is being cleaned."""
     peak_velocity: Array
     interval: Array
     shortest_interval: Array

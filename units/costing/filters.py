@@ -14,8 +14,9 @@ from dustflow.units.model_error import ModelError
 
 # Instruments, tax and freight, times erection and indirect costs, as in the EPA Cost Manual.
 _BAGHOUSE_INSTALLATION = AUXILIARIES * 1.18 * 2.19
-# What a very large baghouse costs to install over that, and the scatter of owners' reports about
-# the result. Both are fitted to US EIA form 860. The six shakers take reverse air's scatter.
+# What a very large baghouse costs to install over the EPA's figure, and the scatter of owners'
+# reports. Both are fitted to US EIA form 860. Only six shakers report, so they take reverse air's
+# scatter.
 _FIELD_ERECTION = {"pulse_jet": 1.55, "shaker": 0.8, "reverse_air": 1.75}
 _COST_SCATTER = {"pulse_jet": 2.4, "shaker": 1.9, "reverse_air": 1.9}
 # The cloth area (m2) at which half of that extra cost applies (assumed).

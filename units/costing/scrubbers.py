@@ -22,7 +22,7 @@ _WIDEST_TOWER = 4.0
 
 
 def _wet_plant_factor(gas_flow: Array) -> Array:
-    """For alloys, linings and slurry plant, which a small package does without."""
+    """The price factor for alloys, linings and slurry plant, which a small package does without."""
     size = np.clip(gas_flow, _SMALLEST, _LARGEST) / _SMALLEST
     return _FLEET_FACTOR ** (np.log(size) / np.log(_LARGEST / _SMALLEST))
 

@@ -36,7 +36,7 @@ LEAST_SLOPE = 2.0
 LOWEST_REYNOLDS = 2000.0
 """About the Reynolds number of the slowest measured cyclone."""
 TRUSTED_PENETRATION = 0.01
-"""Below this, the losses decide the emission, so a rating without them is doubted. Assumed."""
+"""Below this penetration, a rating without bounce or re-entrainment is doubted. Assumed."""
 TRUSTED_EMISSION = 5e-5
 """Below this outlet load (kg/m3), fines that the feed's sizes omit decide it. Assumed."""
 SMOLIK_EXPONENT = 0.18

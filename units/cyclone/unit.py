@@ -252,7 +252,7 @@ class Cyclone(CycloneParameters):
 
     @classmethod
     def design_options(cls, gas: Stream, penetration: float) -> Sequence[DesignOption]:
-        # From bodies of 3 m down to those of 0.3 m, at 15 m/s through a tenth of their square.
+        # The counts for diameters D from 3 m down to 0.3 m, at 15 m/s through inlets of 0.1 D^2.
         fewest, most = (np.ceil(gas.volume_flow / (1.5 * width**2)) for width in (3.0, 0.3))
         spans = {"inlet_velocity": USUAL_VELOCITIES, "count": (int(fewest), max(int(most), 2))}
         return [

@@ -19,7 +19,7 @@ from dustflow.units.fibrous_filter.bounce import BOUNCE_VELOCITY
 from dustflow.units.fibrous_filter.physics import Aerosol, Media
 
 TEST_VISCOSITY = 1.82e-5
-"""Of the air in which classes are tested, taken as 20 C and 1 atm."""
+"""The viscosity (Pa s) of the air in which classes are tested, taken as 20 C and 1 atm."""
 _OIL = Aerosol(1.0, 1.0, 912.0, 293.15, TEST_VISCOSITY, ROOM_AIR_FREE_PATH)
 _SALT = _OIL._replace(particle_density=1984.0)
 # ASHRAE 52.2 averages four channels in each of three ranges.
@@ -44,7 +44,7 @@ class FilterClass:
     thickness: float = 0.5e-3
     rated_velocity: float = 0.02
     rated_pressure_drop: float | None = None
-    """Clean, in room air; None leaves it to the theory of the fitted media."""
+    """The clean drop in room air; None leaves it to the theory of the fitted media."""
     final_pressure_drop: float = 750.0
     max_temperature: float = 523.15
     caveat: str = ""

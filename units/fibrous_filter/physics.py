@@ -25,7 +25,7 @@ class Media:
     solidity: Array
     thickness: Array
     bounce_velocity: Array = None
-    """At which half of the hardest impacts rebound [m/s]. None if every particle sticks."""
+    """The velocity [m/s] at which half of the hardest impacts rebound. None if all stick."""
 
     @property
     def fibre_area_factor(self) -> Array:

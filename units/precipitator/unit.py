@@ -56,7 +56,8 @@ _BRACKET = 1e-3, 1e5
 _FIELD_PAYBACK = 0.85
 """The fraction of plate area that a field must save, over the fraction that it adds to the price.
 
-At 1.19 the price of a large unit would not move. The margin covers the saving in power.
+At 1.19, adding a field would leave a large unit's price as it is. The margin covers the saving
+in power.
 """
 
 
@@ -171,7 +172,7 @@ class Precipitator(PrecipitatorParameters):
         return supply.layer_resistivity(feed, notes) if self.model == "charging" else None
 
     def _operating_point(self, feed: Stream, notes: Notes) -> OperatingPoint | None:
-        """None for the models without a corona."""
+        """The voltage and current of the corona; None for a model that has none."""
         if self._basis not in _DEFAULT_FIELD:
             return None
         gap, density = self._gap, corona.relative_density(feed.temperature, feed.pressure)

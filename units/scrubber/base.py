@@ -52,7 +52,7 @@ _PUMP_EFFICIENCY, _LEAST_BLEED, _SLURRY_SOLIDS = 0.65, 0.05, 0.10
 _CARRIED_DROP_SIZE = 2e-4
 """The size (m) of drops torn off a mist eliminator, which limits the grains in them; assumed."""
 CARRYOVER = 1e-4
-"""In kg/m3. Munters rates eliminators of two stages at under 50 to 75 mg/Nm3; one is assumed."""
+"""In kg/m3, assumed for a one-stage eliminator. Munters rates two at under 50 to 75 mg/Nm3."""
 OUTLET_TEST = "an outlet test, used in `calibrate`, or a guaranteed `curve`"
 PENETRATION_ERROR = assumed_error(
     "penetration", 2.5, "the spread of the EMEP/EEA figures", OUTLET_TEST
