@@ -6,9 +6,9 @@ overall efficiencies of multicyclones. Each constant says whether it is fitted t
 
 import numpy as np
 
-from dustflow.streams.arrays import Array, anywhere, divide_into
+from dustflow.streams.arrays import Array
 from dustflow.streams.particles import GRAVITY
-from dustflow.units.cyclone.interface import Duty, curve_of_inertia
+from dustflow.units.cyclone.interface import Duty
 
 LOSSES = ("re_entrainment", "bounce", "cross_flow")
 """The cyclone's parameters that `kept_fraction` takes."""
@@ -21,7 +21,10 @@ FULL_RE_ENTRAINMENT = 0.39
 RECAPTURE_SIZE = 1.7
 """The size, in orbit sizes, of which the inner vortex throws half back to the wall."""
 FULL_CROSS_FLOW = 0.125
-"""Of very many, very small tubes. Fitted to multicyclones on coal ash, published at 75 to 96 %."""
+"""The cross-flow of very many, very small tubes.
+
+Fitted to multicyclones on coal ash, published at 75 to 96 %.
+"""
 HALF_CROSS_FLOW_COUNT = 25.0
 """The further cyclones on a hopper that give half the cross-flow of very many. Assumed."""
 HALF_CROSS_FLOW_DIAMETER = 0.25
@@ -29,7 +32,7 @@ HALF_CROSS_FLOW_DIAMETER = 0.25
 HOPPER_UPDRAUGHT = 1.0
 """The settling velocity (m/s) of grit of which cross-flow lifts half. Assumed."""
 DUST_FRICTION = 0.2
-"""On the wall friction that dust adds. Fitted to the TsN-15's pressure drop at 10 to 150 g/m3."""
+"""Scales the wall friction that dust adds. Fitted to the TsN-15's drop at 10 to 150 g/m3."""
 
 
 def growth(diameter: Array) -> Array:
@@ -69,8 +72,15 @@ def default_cross_flow(diameter: Array, count: Array) -> Array:
     return FULL_CROSS_FLOW * bank_extent(count) / (1 + diameter / HALF_CROSS_FLOW_DIAMETER)
 
 
+def penetration_gsd(diameter: float | None, extent: float) -> float:
+    """The error of the losses, by body diameter (m; None until sized) and `bank_extent`."""
+    # A small cyclone is given next to no losses, yet Stairmand's own passed five times more.
+    small = 0.0 if diameter is None else 1 - growth(diameter)
+    return round(float(1.35 + 0.9 * max(extent, 0.7 * small)), 2)
+
+
 def kept_fraction(
-    duty: Duty, orbit_size: Array, re_entrainment: Array, bounce: Array, cross_flow: Array
+    duty: Duty, x: Array, re_entrainment: Array, bounce: Array, cross_flow: Array
 ) -> Array:
     """The fraction of the separated dust of each size that does not leave with the gas after all.
 
@@ -82,8 +92,8 @@ def kept_fraction(
     ----------
     duty : Duty
         The cyclone, its flow and its feed.
-    orbit_size : array_like
-        In m.
+    x : array_like
+        d sqrt(Cc) / d*, for each of `duty.sizes`.
     re_entrainment, bounce, cross_flow : array_like
         The fractions r, b and f.
 
@@ -96,13 +106,8 @@ def kept_fraction(
     ----------
     .. [1] NIIOGAZ design tables for the TsN-15, as given in Russian teaching texts, for the fit.
     """
-    # What differs only by case is joined first, which spares a batch work on every class.
-    sticking, recapture = 1 - bounce, (RECAPTURE_SIZE * orbit_size) ** 3
-    cubes = curve_of_inertia(duty, lambda inertia: np.sqrt(inertia) * inertia, offset=recapture)
-    kept = divide_into(-sticking * re_entrainment * recapture, cubes)
-    kept += sticking
-    if anywhere(cross_flow):
-        mobility = duty.density_difference * GRAVITY / (18 * duty.feed.viscosity)
-        lifted = HOPPER_UPDRAUGHT / mobility
-        kept = (divide_into(-cross_flow * lifted, lifted + duty.sizes**2) + 1) * kept
-    return kept
+    settling = duty.density_difference * GRAVITY / (18 * duty.feed.viscosity) * duty.sizes**2
+    # x * x * x, because numpy is several times slower at x**3.
+    picked_up = re_entrainment / (1 + x * x * x / RECAPTURE_SIZE**3)
+    lifted = cross_flow / (1 + settling / HOPPER_UPDRAUGHT)
+    return (1 - bounce) * (1 - picked_up) * (1 - lifted)

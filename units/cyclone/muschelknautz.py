@@ -15,11 +15,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dustflow.streams.arrays import Array, anywhere, choose, divide_into, ratio, weighted_total
+from dustflow.streams.arrays import Array, anywhere, ratio, weighted_total
 from dustflow.streams.display_units import CONCENTRATION, PARTICLE_SIZE, PERCENT, Quantity
 from dustflow.units.cyclone import installed, swirl
-from dustflow.units.cyclone.classical import inverse_logistic
-from dustflow.units.cyclone.interface import Duty, Rating, curve_of_inertia
+from dustflow.units.cyclone.interface import Duty, Rating
 
 
 class FittedConstants(NamedTuple):
@@ -35,9 +34,9 @@ FIT = FittedConstants(2.310, 3.071, 0.287)
 LEAST_SLOPE = 2.0
 """The slope of Lapple's curve, and the low end of Hoffmann and Stein's range (p. 121)."""
 LOWEST_REYNOLDS = 2000.0
-"""About that of the slowest measured cyclone."""
+"""About the Reynolds number of the slowest measured cyclone."""
 TRUSTED_PENETRATION = 0.01
-"""Below this, the losses decide the emission, so a rating without them is doubted. Assumed."""
+"""Below this penetration, a rating without bounce or re-entrainment is doubted. Assumed."""
 TRUSTED_EMISSION = 5e-5
 """Below this outlet load (kg/m3), fines that the feed's sizes omit decide it. Assumed."""
 SMOLIK_EXPONENT = 0.18
@@ -196,8 +195,7 @@ def muschelknautz(
     slope = curve_slope(reynolds, fit) if slope is None else slope
     flow = swirl.MAIN_FLOW * duty.flow
     orbit = swirl.orbit_size_squared(feed.viscosity, flow, vortex.core, body.vortex_height)
-    cut_squared, squares = orbit / duty.density_difference, duty.sizes**2
-    cut = cut_squared**0.5
+    cut = (orbit / duty.density_difference) ** 0.5
 
     # The geometric mean stands for the median: the same for a log-normal dust, but it cannot jump
     # from one mode of a two-humped dust to the other.
@@ -205,15 +203,13 @@ def muschelknautz(
     median = np.exp(ratio(log_sizes, feed.solids_flow, 0.0))
     mean_cut = (orbit / duty.mean_density_difference) ** 0.5
     remaining = load_factor(feed.loading, mean_cut / median)
-    unswept = SWEPT_SIZE**2 * cut_squared
-    by_size = divide_into((1 - remaining) * unswept, unswept + squares)
-    by_size += remaining
-    power = curve_of_inertia(duty, np.log, slope / 2, -slope / 2 * np.log(cut_squared))
-    penetration = divide_into(by_size, inverse_logistic(power))
+    load_effect = remaining + (1 - remaining) / (1 + (duty.sizes / (SWEPT_SIZE * cut)) ** 2)
+    x = duty.sizes * np.sqrt(duty.slip) / cut
+    penetration = load_effect / (1 + x**slope)
     kept: Array = 1.0
     loses = np.asarray(re_entrainment + bounce + cross_flow) > 0
     if anywhere(loses):
-        kept = installed.kept_fraction(duty, cut, re_entrainment, bounce, cross_flow)
+        kept = installed.kept_fraction(duty, x, re_entrainment, bounce, cross_flow)
         penetration = penetration * kept + (1 - kept)
 
     why = "the flow is too slow for the vortex that the model assumes"
@@ -229,27 +225,15 @@ def muschelknautz(
 
     passing = ratio(weighted_total(feed.solids, penetration), feed.solids_flow, 1.0)
 
-    def cautious_efficiency() -> Array:
-        """With Lapple's flat curve through the orbit size, and no credit for the load."""
-        flat = cut_squared / (cut_squared + squares * duty.slip)
-        if anywhere(loses):
-            # The flat curve stands for re-entrainment, but not for the other losses.
-            lost = 1 - installed.kept_fraction(duty, cut, 0.0, bounce, cross_flow)
-            flat = choose(loses, np.maximum(flat + lost * (1 - flat), penetration), flat)
-        return 1 - ratio(weighted_total(feed.solids, flat), feed.solids_flow)
-
     if anywhere(doubtful := (passing < TRUSTED_PENETRATION) & ~loses):
         message = (
             "only {low:.2g} passes by this model, which has no bounce, leaks or "
-            "re-entrainment; Lapple's flatter curve through the same cut passes {flat:.2g}. Do "
-            "not rest a permit on it without a test"
+            "re-entrainment. Do not rest a permit on it without a test"
         )
-        flat = Quantity(1 - cautious_efficiency(), PERCENT)
-        notes.warn(doubtful, message, key="efficiency", low=Quantity(passing, PERCENT), flat=flat)
+        notes.warn(doubtful, message, key="efficiency", low=Quantity(passing, PERCENT))
     if not anywhere(loses):
-        message = "no bounce or re-entrainment; compare `cautious_efficiency`"
-        notes.assume(message, key="re_entrainment")
-    if anywhere(loses):
+        notes.assume("no bounce or re-entrainment", key="re_entrainment")
+    else:
         # Where the losses are most of what passes, the feed has next to nothing below the cut size.
         lost = 1 - ratio(weighted_total(feed.solids, kept), feed.solids_flow, 1.0)
         is_coarse = loses & (lost > 0.9 * passing) & (feed.solids_flow > 0)
@@ -272,6 +256,5 @@ def muschelknautz(
         "orbit_size": (mean_cut, PARTICLE_SIZE),
         "slope": (slope, ""),
         "load_factor": (remaining, ""),
-        "cautious_efficiency": (cautious_efficiency, PERCENT),
     }
     return Rating(penetration, {**vortex.details(), **details})

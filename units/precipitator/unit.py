@@ -56,7 +56,8 @@ _BRACKET = 1e-3, 1e5
 _FIELD_PAYBACK = 0.85
 """The fraction of plate area that a field must save, over the fraction that it adds to the price.
 
-At 1.19 the price of a large unit would not move. The margin covers the saving in power.
+At 1.19, adding a field would leave a large unit's price as it is. The margin covers the saving
+in power.
 """
 
 
@@ -127,14 +128,13 @@ class Precipitator(PrecipitatorParameters):
     def _cheapest_fields(self, area_with: Callable[[int], Array]) -> tuple[Any, Array]:
         """The number of fields, and the specific area that `area_with` finds for it.
 
-        A field is added as soon as it nearly pays for itself in plates. Any later, and the price
-        would fall at that point, so that a laxer target cost more.
+        A field is added as soon as it nearly pays for itself in plates. If it were added later, the
+        price would step down there, and a laxer target would cost more than a stricter one.
         """
         fields, area = self._fields, area_with(self._fields)
         adding: Any = True
         for more in range(self._fields + 1, MAX_FIELDS + 1):
-            dearer = field_price_factor(more, self.is_installed)
-            dearer /= field_price_factor(more - 1, self.is_installed)
+            dearer = field_price_factor(more) / field_price_factor(more - 1)
             smaller = area_with(more)
             adding = adding & (np.isnan(area) | (smaller * dearer**_FIELD_PAYBACK < area))
             if not anywhere(adding):
@@ -172,7 +172,7 @@ class Precipitator(PrecipitatorParameters):
         return supply.layer_resistivity(feed, notes) if self.model == "charging" else None
 
     def _operating_point(self, feed: Stream, notes: Notes) -> OperatingPoint | None:
-        """None for the models without a corona."""
+        """The voltage and current of the corona; None for a model that has none."""
         if self._basis not in _DEFAULT_FIELD:
             return None
         gap, density = self._gap, corona.relative_density(feed.temperature, feed.pressure)
@@ -211,20 +211,11 @@ class Precipitator(PrecipitatorParameters):
         return physics.Charge.acquired(*ions, time, feed.temperature, permittivity, averaged=single)
 
     def _migration(
-        self,
-        feed: Stream,
-        specific_area: Array,
-        point: OperatingPoint,
-        times: Array = 1.0,
-        size: Array = None,
+        self, feed: Stream, specific_area: Array, point: OperatingPoint, size: Array = None
     ) -> Array:
-        """The migration velocity of each class, or of `size`.
-
-        It is given `times` a factor, which here costs no further pass.
-        """
-        if self.migration_factor is not None:
-            times = times * self.migration_factor
-        field = times * self._collecting_field(point)
+        """The migration velocity (m/s) of each class, or of `size`."""
+        factor = 1.0 if self.migration_factor is None else self.migration_factor
+        field = factor * self._collecting_field(point)
         charge = self._charge(feed, specific_area, point)
         if size is None:
             return charge.migration_velocity(feed.sizes, field, feed.viscosity, feed.slip)
@@ -244,7 +235,7 @@ class Precipitator(PrecipitatorParameters):
             return self._with_losses(feed, stage_penetration(units, 0.0, fields), None, fields)
 
         def one_field(size: Array = None) -> Array:
-            units = self._migration(feed, specific_area, point, specific_area, size)
+            units = self._migration(feed, specific_area, point, size) * specific_area
             return stage_penetration(units, self._setting("flow_spread"), fields)
 
         agglomerate = None
@@ -421,7 +412,7 @@ class Precipitator(PrecipitatorParameters):
         if self.model == "two_stage":
             return costing.ioniser(prices, self.plate_area)
         fields = DEFAULTS["charging"]["fields"] if self.fields is None else self.fields
-        return costing.precipitator(prices, self.plate_area, fields, installed=self.is_installed)
+        return costing.precipitator(prices, self.plate_area, fields)
 
     def methods(self) -> tuple[Method, ...]:
         return (evidence.METHODS[self._basis],)
