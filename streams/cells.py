@@ -121,6 +121,8 @@ class CellGrid:
     """Whether the rows are the file's columns."""
     hidden: bool = False
     """Whether the worksheet is hidden."""
+    encoding_note: str = ""
+    """Which code page was guessed. Errors repeat it, as a wrong guess may be their cause."""
 
     def place(self, row: int) -> str:
         """Where in the file a row is."""
@@ -134,33 +136,43 @@ class CellGrid:
     def input_error(self, message: str, row: int | None = None) -> InputError:
         """An error that names the file, the sheet and the line of a row."""
         place = f"{self.path}, sheet '{self.sheet}'" if self.sheet else self.path
+        message += f" ({self.encoding_note})" if self.encoding_note else ""
         return InputError(Problem(message, (), place, None if row is None else self.lines[row]))
 
 
 def read_grids(
-    path: Path | str, decimal: Decimal | None = None, *, fill_merged: bool = False
+    path: Path | str,
+    decimal: Decimal | None = None,
+    encoding: str | None = None,
+    *,
+    fill_merged: bool = False,
 ) -> list[CellGrid]:
     """The file as grids: one for a text file, one for each worksheet that has content.
 
     The content decides the format, not the name. The decimal mark is taken from the numbers that
-    leave no doubt, unless `decimal` gives it. Dates in a workbook become ISO 8601 text. A merged
-    area has its value in its first cell, or with `fill_merged` in all of them. A formula that was
-    never calculated is a text that says so: see `is_unsaved`.
+    leave no doubt, unless `decimal` gives it, and a text file's `encoding` is detected unless
+    given. Dates in a workbook become ISO 8601 text. A merged area has its value in its first cell,
+    or with `fill_merged` in all of them. A formula that was never calculated is a text that says
+    so: see `is_unsaved`.
     """
     content, name = read_bytes(path, MAX_FILE_BYTES), str(path)
     if content.startswith((b"\x09\x04\x06\x00", b"%PDF")):
         kind = "a PDF" if content[0] == ord("%") else "an Excel 4 worksheet"
         raise file_error(name, f"this is {kind}; save the table as .xlsx or CSV")
     if content.startswith(SIGNATURES):
+        if encoding:
+            raise file_error(name, "this is a workbook, so `encoding` would be ignored; remove it")
         grids = []
         for sheet in read_sheets(content, name):
             rows = with_merged_filled(sheet, name) if fill_merged else sheet.rows
             grid = _grid(name, sheet.name, rows, decimal, "", list(sheet.notes))
             grids.append(replace(grid, hidden=sheet.hidden))
     else:
-        text, note = decode(content, name)
+        text, guess = decode(content, name, encoding)
+        note = guess and f"{guess}; if that is wrong, set `encoding`"
         separator, split = _split(text, name)
-        grids = [_grid(name, "", split, decimal, separator, [note] if note else [])]
+        grid = _grid(name, "", split, decimal, separator, [note] if note else [])
+        grids = [replace(grid, encoding_note=note)]
     if not (grids := [grid for grid in grids if grid.rows]):
         raise file_error(name, "the file is empty")
     return grids

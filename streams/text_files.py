@@ -1,6 +1,5 @@
 """Read a file as people save it: any common encoding, any line ends, within a size limit."""
 
-import codecs
 import os
 import re
 import stat
@@ -8,18 +7,19 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 from pathlib import Path
+from typing import Annotated
+
+import chardet
+from pydantic import AfterValidator, Field
 
 from dustflow.streams.errors import InputError, Problem
 
-# UTF-32 comes first: its little-endian mark starts with that of UTF-16.
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF8, "utf-8-sig"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
-_SAMPLE = 65_536
+_UNICODE = ("ascii", "utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32")
+# A short table gives chardet little to go on, so each further code page adds wrong guesses. Korean
+# is EUC-KR, the common part of cp949, because the rest has syllables with the bytes of µm and °C.
+_CODE_PAGES = ("cp1252", "cp1251", "cp932", "gb18030", "euc_kr")
+# Instruments pad a file with zero bytes, and DOS programs end one with Ctrl-Z.
+_PADDING = "\x00\x1a"
 _ONLY_FOLDER: ContextVar[Path | None] = ContextVar("only_folder", default=None)
 
 
@@ -75,65 +75,45 @@ def read_bytes(path: Path | str, max_bytes: int) -> bytes:
     return content
 
 
-def _marked_encoding(content: bytes) -> str | None:
-    """The Unicode encoding that a byte-order mark, or the zero bytes of UTF-16, give away."""
-    for mark, encoding in _MARKS:
-        if content.startswith(mark):
-            return encoding
-    sample = content[:_SAMPLE]
-    even, odd = sample[0::2].count(0), sample[1::2].count(0)
-    if max(even, odd) > len(sample) / 8 and min(even, odd) < max(even, odd) / 4:
-        return "utf-16-le" if odd > even else "utf-16-be"
-    return None
-
-
-def _is(content: bytes, encoding: str) -> bool:
-    return "\ufffd" not in content.decode(encoding, errors="replace")
-
-
-def _code_page(content: bytes) -> tuple[str, str]:
-    """The likeliest legacy code page, and its name. No file says which it is."""
-    sample = content[:_SAMPLE]
-    runs = re.findall(rb"[\x80-\xff]+", sample)
-    high = b"".join(runs)
-    # Shift JIS starts most letters with a byte that Western text uses only for a few signs.
-    if re.search(rb"(?:[\x81-\x90\x95\x98-\x9f][\x40-\xfc]){2}", sample) and _is(content, "cp932"):
-        return "cp932", "Japanese (Shift JIS)"
-    # In Western text a byte above 127 stands alone; in these scripts whole words are such bytes.
-    if sum(len(run) for run in runs if len(run) > 3) > len(high) / 2:
-        if min(high) >= 0xC0 or sum(byte >= 0xE0 for byte in high) > len(high) / 2:
-            return "cp1251", "Cyrillic (Windows-1251)"
-        if _is(content, "gb18030"):
-            return "gb18030", "Chinese (GBK)"
-    # What DOS and old Macs write for the micro and degree signs is nonsense in Windows-1252.
-    if re.search(rb"(?<![A-Za-z])\xe6m\b|[\d (\[]\xf8[CF]\b", sample):
-        return "cp850", "DOS (code page 850)"
-    if re.search(rb"[\d (\[]\xa1[CF]\b", sample):
-        return "mac_roman", "Mac Roman"
-    return "cp1252", "Western (Windows-1252)"
-
-
-def decode(content: bytes, path: Path | str) -> tuple[str, str | None]:
-    """Text with `\\n` line ends, and a note if its code page had to be guessed."""
-    note = None
-    encoding = _marked_encoding(content)
+def _known_encoding(name: str) -> str:
     try:
-        text = content.decode(encoding or "utf-8")
+        "a".encode(name)
+    except (LookupError, ValueError):
+        examples = ", ".join(("utf-8", "utf-16", *_CODE_PAGES))
+        raise InputError(f"unknown encoding {name!r}; give one such as {examples}") from None
+    return name
+
+
+Encoding = Annotated[
+    Annotated[str, AfterValidator(_known_encoding)] | None,
+    Field(description="A text file's encoding, such as cp1252. Detected if left out."),
+]
+
+
+def decode(content: bytes, path: Path | str, encoding: str | None = None) -> tuple[str, str]:
+    """Text with `\\n` line ends, and a note if its code page was guessed, or else no note."""
+    used = (
+        encoding
+        or chardet.detect(
+            content,
+            max_bytes=len(content.rstrip(_PADDING.encode())) or 1,
+            include_encodings=_UNICODE + _CODE_PAGES,
+            no_match_encoding=None,
+            compat_names=False,
+        )["encoding"]
+    )
+    if used is None:
+        raise file_error(path, "this is not a text file in a known encoding; save it as UTF-8")
+    unfit = f"the file is not {used} text"
+    try:
+        text = content.decode(used).lstrip("\ufeff").rstrip(_PADDING)
     except UnicodeDecodeError as error:
-        if encoding and encoding != "utf-8-sig":
-            message = f"the {encoding.upper()} text is damaged or cut short at byte {error.start}"
-            raise file_error(path, message) from None
-        content = content.removeprefix(codecs.BOM_UTF8)
-        encoding, name = _code_page(content)
-        text = content.decode(encoding, errors="replace")
-        note = f"the file is not UTF-8; its letters were read as {name} text"
-    # Instruments pad with zero bytes, and DOS programs end a file with Ctrl-Z.
-    text = text.lstrip("\ufeff").rstrip("\x00\x1a")
-    if len(re.findall(r"[\x00-\x08\x0e-\x1a]", text[:_SAMPLE])) > min(len(text), _SAMPLE) / 100:
-        raise file_error(path, "this is not a text file")
+        raise file_error(
+            path, f"{unfit}, or is damaged or cut short at byte {error.start}"
+        ) from None
+    # UTF-16 and a code page decode each other's files without an error, but into no table.
+    if encoding and (text.count("\x00") > len(text) / 10 or not re.search("[\r\n]", text)):
+        raise file_error(path, f"{unfit}, or has no rows; correct `encoding`, or leave it out")
+    is_guess = not encoding and used in _CODE_PAGES
+    note = f"the file is not UTF-8; its letters were read as {used} text" if is_guess else ""
     return re.sub(r"\r\r?\n|\r", "\n", text), note
-
-
-def read_text(path: Path | str, max_bytes: int) -> tuple[str, str | None]:
-    """A text file with `\\n` line ends, and a note if its code page had to be guessed."""
-    return decode(read_bytes(path, max_bytes), path)

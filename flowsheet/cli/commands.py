@@ -114,6 +114,7 @@ def psd(
     ] = None,
     size_kind: Annotated[str | None, option("WORD", "Sizes are: physical, aerodynamic.")] = None,
     decimal: Annotated[str | None, option("WORD", "The decimal mark: point, comma.")] = None,
+    encoding: Annotated[str | None, option("NAME", "A text file's encoding, as in cp1252.")] = None,
 ) -> None:
     """Read a size distribution file: how it was read, percentiles and fits.
 
@@ -122,7 +123,13 @@ def psd(
     from dustflow.cli.psd import read_options, show_file
 
     options = read_options(
-        unit=unit, values=values, edge=edge, basis=basis, size_kind=size_kind, decimal=decimal
+        unit=unit,
+        values=values,
+        edge=edge,
+        basis=basis,
+        size_kind=size_kind,
+        decimal=decimal,
+        encoding=encoding,
     )
     show_file(file, options, sample, plot, json)
 

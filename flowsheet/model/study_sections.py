@@ -21,6 +21,7 @@ from dustflow.streams.fields import (
 )
 from dustflow.streams.notes import Notes
 from dustflow.streams.psd import Psd
+from dustflow.streams.text_files import Encoding
 
 MAX_CASES = 1_000_000_000
 _NEEDS_A_TABLE = "has no effect without a `table`; leave it out"
@@ -70,10 +71,13 @@ class _Tabled(Model):
     decimal: Literal["point", "comma"] | None = Field(
         None, description="The decimal mark, where numbers such as 1,250 leave it open."
     )
+    encoding: Encoding = None
 
     def check(self, notes: Notes) -> None:
         if self.table is None:
-            self.refuse_given(("columns", "worksheet", "decimal"), _NEEDS_A_TABLE, notes)
+            self.refuse_given(
+                ("columns", "worksheet", "decimal", "encoding"), _NEEDS_A_TABLE, notes
+            )
 
 
 class SweepAxis(Quantities):

@@ -220,6 +220,7 @@ class Flowsheet(FlowsheetData):
         columns: Option[Mapping[str, str]] = NOT_GIVEN,
         worksheet: Option[str] = NOT_GIVEN,
         decimal: Option[str] = NOT_GIVEN,
+        encoding: Option[str] = NOT_GIVEN,
         step: Any = NOT_GIVEN,
         date_order: Option[str] = NOT_GIVEN,
         stamped_at: Option[str] = NOT_GIVEN,
@@ -251,6 +252,8 @@ class Flowsheet(FlowsheetData):
             The sheet of a workbook that has several.
         decimal : {"point", "comma"}
             The decimal mark, where numbers such as 1,250 leave it open.
+        encoding : str
+            A text file's encoding, such as cp1252. Detected if left out.
         step : str, float or quantity
             The time that each row stands for, if the table does not say. A number is in s.
         date_order : {"day_first", "month_first", "year_first"}
@@ -362,6 +365,7 @@ class Flowsheet(FlowsheetData):
         columns: Option[Mapping[str, str]] = NOT_GIVEN,
         worksheet: Option[str] = NOT_GIVEN,
         decimal: Option[str] = NOT_GIVEN,
+        encoding: Option[str] = NOT_GIVEN,
         relative_sd: Option[float | str] = NOT_GIVEN,
         psd_sd: Option[float | str] = NOT_GIVEN,
         confidence: Option[float | str] = NOT_GIVEN,
@@ -387,6 +391,8 @@ class Flowsheet(FlowsheetData):
             The sheet of a workbook that has several.
         decimal : {"point", "comma"}
             The decimal mark, where numbers such as 1,250 leave it open.
+        encoding : str
+            A text file's encoding, such as cp1252. Detected if left out.
         relative_sd : float or str
             The error of a measurement that states none; 10 % by default (assumed).
         psd_sd : float or str

@@ -12,8 +12,8 @@ from dustflow.model.source import Source
 from dustflow.model.validation import explain
 from dustflow.model.yaml_reader import MAX_BYTES, read_yaml
 from dustflow.sheet.flowsheet import Flowsheet
-from dustflow.streams.errors import InputError
-from dustflow.streams.text_files import read_text
+from dustflow.streams.errors import InputError, Problem
+from dustflow.streams.text_files import decode, read_bytes
 
 
 def load(path: str | PathLike[str]) -> Flowsheet:
@@ -28,7 +28,7 @@ def loads(text: str, folder: str | PathLike[str] = ".") -> Flowsheet:
 
 def load_within(path: Path, context: dict[str, Any]) -> Flowsheet:
     """`load`, passing on the validation context of a flowsheet that holds this one."""
-    text, guess = read_text(path, MAX_BYTES)
+    text, guess = decode(read_bytes(path, MAX_BYTES), path)
     source = Source(str(path), warnings=(guess,) if guess else ())
     opened = (*context.get("opened", ()), path.resolve())
     return _build(text, source, context | {"folder": opened[-1].parent, "opened": opened})
@@ -56,6 +56,8 @@ def _build(text: str, source: Source, context: dict[str, Any]) -> Flowsheet:
     if len(data) == 1 and len(problems) > 1 and problems[0].location == ("format",):
         problems = problems[:1]
     if problems:
+        # A wrong guess at the code page garbles units such as m³/h, and so may be the cause.
+        problems += [Problem(f"{guess}; save it as UTF-8") for guess in source.warnings]
         raise InputError(*source.locate(problems))
     sheet.__dict__["source"] = source
     return sheet

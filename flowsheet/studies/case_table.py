@@ -274,7 +274,7 @@ def _read_grid(section: SweepSection | CalibrateSection, frame: Any) -> tuple[Ce
         return _find_header([_grid_of(frame)], section.columns, section.worksheet)
     # A value that is merged down holds for each row, but a header merged across is one column's.
     for fill in (True, False):
-        grids = cells.read_grids(section.table, section.decimal, fill_merged=fill)
+        grids = cells.read_grids(section.table, section.decimal, section.encoding, fill_merged=fill)
         grid, header = _find_header(grids, section.columns, section.worksheet)
         if not grid.sheet or not any(a and a == b for a, b in pairwise(grid.rows[header])):
             break

@@ -5,6 +5,7 @@ from typing import Annotated, Literal
 from pydantic import BeforeValidator, Field
 
 from dustflow.streams.fields import Model
+from dustflow.streams.text_files import Encoding
 
 _SPELLINGS = {"μm": "um", "micron": "um", "microns": "um", "in": "inch", "midpoint": "middle"}
 
@@ -46,6 +47,7 @@ class Options(Model):
     decimal: Annotated[Literal["point", "comma"] | None, AnyCase] = Field(
         None, description="The decimal mark, where numbers such as 1,250 leave it open."
     )
+    encoding: Encoding = None
 
 
 def option(name: str, example: str, others: str = "") -> str:

@@ -37,14 +37,14 @@ _ONLY_PERCENTILES = (
 def find_records(path: Path | str, options: Options) -> list[SampleEntry]:
     """Every sample in the file, in order. A table that cannot be read keeps its place."""
     try:
-        grids = read_grids(path, options.decimal)
+        grids = read_grids(path, options.decimal, options.encoding)
     except DecimalMarkError as error:
         try:
             find_records(path, options.model_copy(update={"decimal": "point"}))
         except MissingOptionsError as more:
             raise MissingOptionsError(*error.problems, *more.problems) from None
         except InputError:
-            pass  # perhaps the fault of the stand-in
+            pass  # the trial decimal point may have caused this error
         raise error
     hidden = ", ".join(quoted(grid.sheet) for grid in grids if grid.hidden)
     notes = (f"hidden sheets are not read: {hidden}",) if hidden else ()
@@ -57,10 +57,10 @@ def find_records(path: Path | str, options: Options) -> list[SampleEntry]:
     if not (sure or doubtful):
         keys = {key_of(text) for grid in shown for text in _outer_texts(grid)}
         message = _ONLY_PERCENTILES if len(keys & {"d10", "median", "d90"}) > 1 else _NOTHING
-        raise file_error(path, "; ".join((message, *notes)))
+        raise file_error(path, "; ".join(filter(None, (message, *notes, grids[0].encoding_note))))
     if not (errors := _errors(sure or doubtful)):
         return sure + doubtful * (not sure or not _errors(doubtful))
-    # Numbers that nothing explains stand in only for tables that no option would mend.
+    # Tables with no telling heading are used only if no option would mend the headed tables.
     if sure and doubtful and not isinstance(errors[0], MissingOptionsError):
         if not (others := _errors(doubtful)):
             return doubtful + sure

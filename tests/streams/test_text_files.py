@@ -1,9 +1,11 @@
 import os
 
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 
 from dustflow.streams.errors import InputError
-from dustflow.streams.text_files import decode, read_text
+from dustflow.streams.text_files import decode, read_bytes
 
 TEXT = "size: 5 µm\ntemperature: 20 °C\nname: Größe\n"
 
@@ -13,26 +15,63 @@ TEXT = "size: 5 µm\ntemperature: 20 °C\nname: Größe\n"
     "encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32"]
 )
 def test_unicode_is_read_without_a_guess(encoding, end):
-    assert decode(TEXT.replace("\n", end).encode(encoding), "f") == (TEXT, None)
+    assert decode(TEXT.replace("\n", end).encode(encoding), "f") == (TEXT, "")
+
+
+@given(st.text(st.characters(exclude_categories=["Cc", "Cs", "Cf"])))
+def test_any_utf8_flowsheet_is_read_as_it_is(name):
+    for text in (f"name: {name}\n", f"# {name}\nformat: 1\n"):
+        assert decode(text.encode(), "f") == (text, "")
+
+
+@pytest.mark.parametrize("name", ["cp1251", "cp932", "utf-16", "utf-16-le", "utf-32"])
+@pytest.mark.parametrize("rest", ["a: 5 um\n", "a: 5 um \n", "a: 5 µm\n", "a: 5 µm \n"])
+def test_a_comment_that_names_another_encoding_does_not_spoil_utf8(name, rest):
+    text = f"# encoding: {name}\n{rest}"
+    assert decode(text.encode(), "f")[0] == text
+
+
+def test_a_sign_at_the_end_of_a_long_file_counts():
+    text = "1,2\n" * 100_000 + TEXT
+    assert decode(text.encode(), "f") == (text, "")
+
+
+@pytest.mark.parametrize("padding", ["\x1a", "\x00" * 500])
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-16", "utf-16-le", "cp1252"])
+def test_padding_at_the_end_is_dropped(encoding, padding):
+    assert decode((TEXT + padding).encode(encoding), "f")[0] == TEXT
 
 
 @pytest.mark.parametrize(
-    ("text", "encoding", "name"),
+    ("text", "encoding"),
     [
-        (TEXT, "cp1252", "Windows-1252"),
-        (TEXT, "cp850", "850"),
-        (TEXT, "mac_roman", "Mac"),
-        ("Размер, мкм;Проход, %\n", "cp1251", "1251"),
-        ("размер сита;остаток\n", "cp1251", "1251"),
-        ("Размер;Проход\n", "cp1251", "1251"),
-        ("粒径(微米),累计\n", "gbk", "GBK"),
-        ("粒子径,頻度,積算\n", "cp932", "JIS"),
+        (TEXT, "cp1252"),
+        ("Размер, мкм;Проход, %\n", "cp1251"),
+        ("размер сита;остаток\n", "cp1251"),
+        ("Размер;Проход\n", "cp1251"),
+        ("粒径(微米),累计\n", "gb18030"),
+        ("粒子径,頻度,積算\n", "cp932"),
+        ("입자 크기,누적 통과율\n", "euc_kr"),
     ],
 )
-def test_a_code_page_is_guessed_and_named(text, encoding, name):
+def test_a_code_page_is_guessed_and_named(text, encoding):
     found, note = decode(text.encode(encoding), "f")
     assert found == text
-    assert name in note
+    assert encoding in note
+
+
+@pytest.mark.parametrize("encoding", ["cp850", "mac_roman", "Windows-1250", "UTF-16", "utf-8"])
+def test_a_named_encoding_is_used_without_a_note(encoding):
+    assert decode(TEXT.encode(encoding), "f", encoding) == (TEXT, "")
+
+
+@pytest.mark.parametrize(
+    ("saved", "named"), [("cp1252", "utf-8"), ("utf-16", "cp1252"), ("cp1252", "utf-16")]
+)
+def test_a_named_encoding_that_does_not_fit_is_refused(saved, named):
+    for text in (TEXT, TEXT + " "):
+        with pytest.raises(InputError, match=f"the file is not {named} text"):
+            decode(text.encode(saved), "f", named)
 
 
 @pytest.mark.parametrize(
@@ -52,4 +91,4 @@ def test_what_is_not_a_file_of_a_fair_size_is_refused(tmp_path):
         cases["pipe"] = "a pipe"
     for name, message in cases.items():
         with pytest.raises(InputError, match=message):
-            read_text(tmp_path / name, 1000)
+            read_bytes(tmp_path / name, 1000)

@@ -1,6 +1,7 @@
 """Read a vendor's table of a fan's or pump's performance."""
 
 import re
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -48,20 +49,25 @@ _EXAMPLE = "as in 'Flow (m3/h)' and 'Total pressure (Pa)'"
 
 
 def read_curve(
-    path: Path, decimal: Decimal | None, worksheet: str | None, speed: Any, takes_head: bool
+    path: Path,
+    decimal: Decimal | None,
+    encoding: str | None,
+    worksheet: str | None,
+    speed: Any,
+    takes_head: bool,
 ) -> dict[str, Any]:
     """The columns of a curve in SI, with the `kind` of pressure and the `speed` if it says them.
 
     The table has a column, or a row, for each quantity, with its unit in or under its header. Of a
     table with several speeds, the rows at `speed` are taken.
     """
-    grids = on_worksheet(read_grids(path, decimal), worksheet)
+    grids = on_worksheet(read_grids(path, decimal, encoding), worksheet)
     tables = [
         t for grid in grids if (t := _find(grid, takes_head) or _find(_turned(grid), takes_head))
     ]
     if not tables:
         message = f"found no header with a flow and a pressure and their units, {_EXAMPLE}"
-        raise file_error(path, message)
+        raise file_error(path, "; ".join(filter(None, (message, grids[0].encoding_note))))
     if len(tables) > 1:
         message = f"has a curve on each of {', '.join(t[0].sheet for t in tables)}; set `worksheet`"
         raise file_error(path, message)
@@ -74,7 +80,7 @@ def _turned(grid: CellGrid) -> CellGrid:
         [grid.cell(row, index) for row in rows] for index in range(min(width, _MAX_POINTS + 3))
     ]
     lines = list(range(1, len(columns) + 1))
-    return CellGrid(grid.path, grid.sheet, columns, lines, grid.decimal, turned=True)
+    return replace(grid, rows=columns, lines=lines, turned=True)
 
 
 def _kind_of_unit(text: str) -> str | None:
@@ -183,7 +189,7 @@ def _read(grid: CellGrid, first: int, columns: Columns, speed: Any) -> dict[str,
         if cells[pressure] is None and isinstance(cells["flow"], str):
             continue
         if "speed" in cells and cells["speed"] is None and points:
-            del cells["speed"]  # written once, above its rows
+            del cells["speed"]  # a speed is often written only on the first of its rows
         try:
             point = {key: _value(cell, key, *columns[key][1:]) for key, cell in cells.items()}
         except InputError as error:
