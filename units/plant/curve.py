@@ -29,6 +29,7 @@ from dustflow.streams.fields import (
     input_error,
 )
 from dustflow.streams.particles import GRAVITY
+from dustflow.streams.text_files import Encoding
 from dustflow.units.plant.losses import STANDARD_AIR
 
 MAX_POINTS = 1000
@@ -100,6 +101,7 @@ class Curve(Model):
     decimal: Literal["point", "comma"] | None = Field(
         None, description="The file's decimal mark, where numbers such as 1,250 leave it open."
     )
+    encoding: Encoding = None
     worksheet: str | None = Field(None, description="Of a workbook that has several curves.")
     flow: tuple[Annotated[VolumeFlow, Field(ge=0)], ...] | None = Field(
         None, max_length=MAX_POINTS, description="Actual flow at the inlet, at each point."
@@ -134,7 +136,7 @@ class Curve(Model):
         return self
 
     def _listed(self) -> Points:
-        for key in ("decimal", "worksheet"):
+        for key in ("decimal", "encoding", "worksheet"):
             if getattr(self, key) is not None:
                 raise input_error(key, "would be ignored without `file`")
         if self.flow is None:
@@ -150,7 +152,8 @@ class Curve(Model):
             if getattr(self, key, None) is not None:
                 raise input_error(key, f"give only one of file and {key}")
         takes_head = "head" in type(self).model_fields
-        return Points(**read_curve(self.file, self.decimal, self.worksheet, self.speed, takes_head))
+        options = (self.decimal, self.encoding, self.worksheet)
+        return Points(**read_curve(self.file, *options, self.speed, takes_head))
 
     def _check_points(self) -> None:
         points = self.points

@@ -29,7 +29,7 @@ from dustflow.studies.plant import InputRange, as_input, prepare
 from dustflow.units.classifier.curves import CURVES
 
 _SCANNED_CASES = 20_000
-_TABLE_KEYS = ("table", "columns", "worksheet", "decimal")
+_TABLE_KEYS = ("table", "columns", "worksheet", "decimal", "encoding")
 _DISPLACES = {"partition": ("fit", "tests", "relative_sd", *_TABLE_KEYS), "fit": ("partition",)}
 _DISPLACES |= {"table": ("tests",), "tests": _TABLE_KEYS}
 

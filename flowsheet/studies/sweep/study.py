@@ -37,7 +37,7 @@ _MAX_STAGES = 10
 _SAMPLED_CASES, _SAMPLED_ROWS = 24, 1
 _OF_A_RECORD = ("step", "date_order", "stamped_at", "limits", "idle_below")
 _DISPLACES = {
-    "vary": ("table", "columns", "worksheet", "decimal", *_OF_A_RECORD),
+    "vary": ("table", "columns", "worksheet", "decimal", "encoding", *_OF_A_RECORD),
     "table": ("vary",),
 }
 
