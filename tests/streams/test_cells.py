@@ -1,4 +1,5 @@
 import datetime
+import re
 import zipfile
 
 import openpyxl
@@ -6,6 +7,7 @@ import pytest
 
 from dustflow.streams.cells import is_percent, is_unsaved, read_grids, text_of
 from dustflow.streams.errors import InputError
+from support import shared
 
 
 @pytest.fixture
@@ -124,6 +126,56 @@ def test_only_a_true_percent_format_scales(tmp_path, shown, value):
     book.active["A1"].number_format = shown
     book.save(tmp_path / "book.xlsx")
     assert read_grids(tmp_path / "book.xlsx")[0].rows == [[value]]
+
+
+def test_errors_dates_and_hidden_sheets_are_kept(tmp_path):
+    book = openpyxl.Workbook()
+    book.active.append(["#DIV/0!", datetime.datetime(2024, 1, 31), datetime.timedelta(hours=25)])
+    book.create_sheet("old").append([1])
+    book["old"].sheet_state = "hidden"
+    book.save(tmp_path / "book.xlsx")
+    shown, old = read_grids(tmp_path / "book.xlsx")
+    assert shown.rows == [["#DIV/0!", "2024-01-31 00:00:00", "25:00:00"]]
+    assert (shown.hidden, old.hidden) == (False, True)
+
+
+@pytest.mark.parametrize(
+    ("old", "new"),
+    [
+        (rb"<(/?)(?=\w)", rb"<\1x:"),
+        (rb'<c r="\w+"', b"<c"),
+        (rb"(<c [^>]*>|</v>|</f>)", rb"\1\n  "),
+        (rb"<v>0.1", b"<f>1/8</f><v>0.1"),
+        (rb'"', b"'"),
+    ],
+    ids=["prefixes", "no places", "indented", "saved formula", "single quotes"],
+)
+def test_percentages_and_formulas_however_the_xml_is_written(tmp_path, old, new):
+    book = openpyxl.Workbook()
+    book.active.append([0.12125, "=A1", 0.5, "text"])
+    for place in ("A1", "B1", "D1"):
+        book.active[place].number_format = "0%"
+    book.save(tmp_path / "a.xlsx")
+    with zipfile.ZipFile(tmp_path / "a.xlsx") as a, zipfile.ZipFile(tmp_path / "b.xlsx", "w") as b:
+        for name in a.namelist():
+            xml = a.read(name)
+            b.writestr(name, re.sub(old, new, xml) if "sheet1" in name else xml)
+    ((share, formula, *others),) = read_grids(tmp_path / "b.xlsx", "comma")[0].rows
+    assert (share, others) == (12.125, [0.5, "text"])
+    assert is_percent(share)
+    assert is_unsaved(formula)
+
+
+@pytest.mark.parametrize("name", ["fill_with_extension.xlsx", "strict_open_xml.xlsx"])
+def test_workbooks_of_other_programs(name):
+    path = shared(f"cases/tables/{name}")
+    assert read_grids(path)[0].rows[0] == ["size (um)", "undersize (%)"]
+
+
+def test_a_workbook_takes_no_encoding(tmp_path):
+    openpyxl.Workbook().save(tmp_path / "book.xlsx")
+    with pytest.raises(InputError, match="`encoding` would be ignored"):
+        read_grids(tmp_path / "book.xlsx", encoding="cp1252")
 
 
 def ods(path, rows):

@@ -54,9 +54,12 @@ def oversized():
     yield "20,000 samples", ("size (um),1,3,9\n" + "a,2,50,100\n" * 20_001).encode()
     yield "unpacks to more than the limit of 50 MB", sheet(" " * 50_000_001)
     yield "1,000,000 workbook cells", sheet("<row>" + "<c/>" * 1_000_001 + "</row>")
-    yield "1,000,000 workbook cells", sheet(far_cells)
+    yield "1,000,000 workbook cells", sheet(far_cells[: far_cells.index('<row r="99"')])
+    yield "10,000,000 cells in a sheet's used range", sheet(far_cells)
+    wide_row = "<row>" + "<c><v>1</v></c>" * 9000 + "</row>"
+    yield "used range", sheet(wide_row + '<row r="500000"><c><v>1</v></c></row>')
     yield "600,000 rows", sheet('<row r="999999999"><c><v>1</v></c></row>')
-    yield "texts and styles", workbook("xl/styles.xml", "<a>" + "<xf/>" * 600_001 + "</a>")
+    yield "600,000 workbook styles", workbook("xl/styles.xml", "<a>" + "<xf/>" * 600_001 + "</a>")
     yield "XML entities", sheet("", '<!DOCTYPE a [<!ENTITY a "aaaa">]>')
 
 
