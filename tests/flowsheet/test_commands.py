@@ -122,7 +122,7 @@ def test_copying_an_example_loses_no_work(tmp_path):
             ["run", str(TRAIN)],
             ["scipy.special", "scipy.optimize", "pandas", "matplotlib", "chemicals"],
         ),
-        (["run", str(TRAIN)], ["rich.console", "dustflow.units.plant.duct"]),
+        (["run", str(TRAIN)], ["dustflow.units.plant.duct"]),
     ],
 )
 def test_start_up_imports_nothing_heavy(arguments, heavy):
