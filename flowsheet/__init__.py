@@ -4,10 +4,10 @@ Load a file with `load`, or build a `Flowsheet` from the classes in `dustflow.st
 `dustflow.units`; then `solve` it, or `evaluate` it over many cases.
 """
 
-from importlib import import_module
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
-from dustflow.lazy_import import submodule
+import lazy_loader
+
 from dustflow.version import __version__ as __version__
 
 if TYPE_CHECKING:
@@ -27,30 +27,19 @@ if TYPE_CHECKING:
     from dustflow.studies.uncertainty.result import UncertaintyResult as UncertaintyResult
 
 # Imported on first use, so that `dustflow --help` does not wait for numpy and pydantic.
-_HOMES = {
-    "CalibrationResult": "studies.calibrate.result",
-    "ConvergenceError": "streams.errors",
-    "DesignResult": "studies.design.result",
-    "DustflowError": "streams.errors",
-    "Flowsheet": "sheet.flowsheet",
-    "InputError": "streams.errors",
-    "OptimizeResult": "studies.optimize.result",
-    "Result": "results.result",
-    "StudyResult": "studies.result",
-    "SweepResult": "studies.sweep.result",
-    "Table": "results.table",
-    "UncertaintyResult": "studies.uncertainty.result",
-    "load": "sheet.loader",
-    "loads": "sheet.loader",
+_NAMES = {
+    "results.result": ["Result"],
+    "results.table": ["Table"],
+    "sheet.flowsheet": ["Flowsheet"],
+    "sheet.loader": ["load", "loads"],
+    "streams.errors": ["ConvergenceError", "DustflowError", "InputError"],
+    "studies.calibrate.result": ["CalibrationResult"],
+    "studies.design.result": ["DesignResult"],
+    "studies.optimize.result": ["OptimizeResult"],
+    "studies.result": ["StudyResult"],
+    "studies.sweep.result": ["SweepResult"],
+    "studies.uncertainty.result": ["UncertaintyResult"],
 }
-__all__ = list(_HOMES)
-
-
-def __getattr__(name: str) -> Any:
-    if name not in _HOMES:
-        return submodule(__name__, name)
-    return getattr(import_module(f"dustflow.{_HOMES[name]}"), name)
-
-
-def __dir__() -> list[str]:
-    return [*__all__, "streams", "units"]
+_MODULES = ["comparison", "fmu", "streams", "studies", "testing", "units"]
+__getattr__, __dir__, _ = lazy_loader.attach(__name__, _MODULES, _NAMES)
+__all__ = sorted(name for names in _NAMES.values() for name in names)

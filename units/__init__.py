@@ -6,7 +6,8 @@ Every registered unit can be imported from here by its class name, as in
 
 from typing import TYPE_CHECKING, Any
 
-from dustflow.lazy_import import submodule
+import lazy_loader
+
 from dustflow.units import registry
 from dustflow.units.contract import (
     DesignOption,
@@ -68,11 +69,13 @@ __all__ = [
     "Unit",
 ]
 
+_submodule, _, _ = lazy_loader.attach(__name__, ["costing", "cyclone"])
+
 
 def __getattr__(name: str) -> Any:
     if type_name := registry.class_names().get(name):
         return registry.unit_type(type_name)
-    return submodule(__name__, name)
+    return _submodule(name)
 
 
 def __dir__() -> list[str]:

@@ -1,7 +1,5 @@
 """Studies over many cases: sweeps, Monte Carlo, calibration, optimisation and design."""
 
-from functools import partial
+import lazy_loader
 
-from dustflow.lazy_import import submodule
-
-__getattr__ = partial(submodule, __name__)
+__getattr__, _, _ = lazy_loader.attach(__name__, ["calibrate"])

@@ -1,9 +1,5 @@
 """Readers for the size distributions that laboratories and instruments save."""
 
-from types import ModuleType
+import lazy_loader
 
-from dustflow.lazy_import import submodule
-
-
-def __getattr__(name: str) -> ModuleType:
-    return submodule(__name__, name)
+__getattr__, _, _ = lazy_loader.attach(__name__, ["interface"])

@@ -4,8 +4,6 @@ Another package adds an efficiency model with `EfficiencyModel`, `Duty` and `Rat
 `dustflow.units.cyclone.interface`.
 """
 
-from functools import partial
+import lazy_loader
 
-from dustflow.lazy_import import submodule
-
-__getattr__ = partial(submodule, __name__)
+__getattr__, _, _ = lazy_loader.attach(__name__, ["interface"])
