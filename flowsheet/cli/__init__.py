@@ -2,7 +2,6 @@
 
 import gc
 import sys
-from copy import copy
 from importlib import import_module
 from typing import Annotated
 
@@ -82,14 +81,6 @@ def _import_engine(command: str) -> None:
         gc.enable()
 
 
-def _app_for(command: str) -> typer.Typer:
-    """The app with just this command, if it has it, as typer builds them all before it runs one."""
-    one = copy(app)
-    named = [c for c in app.registered_commands if c.callback and c.callback.__name__ == command]
-    one.registered_commands = named or app.registered_commands
-    return one
-
-
 def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         # A console in a legacy code page must not turn a user's name for a unit into a crash.
@@ -98,8 +89,7 @@ def main() -> None:
     try:
         if len(sys.argv) > 2 and {"--help", "-h"}.isdisjoint(sys.argv):
             _import_engine(sys.argv[1])
-        command = sys.argv[1] if len(sys.argv) > 1 else ""
-        _app_for(command)(prog_name="dustflow")
+        app(prog_name="dustflow")
     except Exception as error:
         common.report_failure(error)
         sys.exit(common.FAILED)
