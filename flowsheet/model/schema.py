@@ -33,8 +33,8 @@ def _restate_bounds(node: dict[str, Any]) -> None:
     if not bounds or node.get("type") != ["string"]:
         node |= {_KEYWORDS[key]: bound for key, bound in bounds.items()}
         return
-    # A schema cannot compare text that has a unit, but for its sign. On the scales of temperature
-    # and gauge pressure even that says nothing.
+    # A schema can check only the sign of a quantity written with its unit. A temperature or a
+    # pressure may be negative in degC or as gauge, so its sign is not checked.
     unit = node["examples"][0].removeprefix("1 ")
     if bounds.get("gt", bounds.get("ge", -1)) >= 0 and unit not in ("K", "Pa"):
         node["pattern"] = r"^[^-−]*\d"
@@ -50,7 +50,7 @@ def _in_any_case(words: list[str]) -> dict[str, str]:
 
 
 def _other_spellings(validator: Any, choices: list[str]) -> list[str]:
-    """The words, of those that choices may be spelt as, that a validator takes in capitals."""
+    """The spellings that a field's validator turns into one of its `choices`, in any case."""
     context = [None] * (validator["type"] != "no-info")
     taken = []
     for word in (*choices, *(c.replace("_", "-") for c in choices), "µm", *vocabulary.SPELLINGS):

@@ -92,7 +92,8 @@ def _read(data: Values, name: str, kind: str, doubts: Texts, shared: ParseLog) -
         read_values(data, log)
         sample = _placed(data, (name, _basis(data, doubts, log), kind), log)
     except InputError as error:
-        # With a stand-in for a missing option, any other complaint may be idle.
+        # A missing option was replaced by a trial value, which may have caused this error. So the
+        # user is asked for the option first.
         if not log.questions or isinstance(error, EmptySampleError):
             raise
     if log.questions:
