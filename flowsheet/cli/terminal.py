@@ -37,7 +37,10 @@ def print_table(table: DisplayTable, digits: int = 4) -> None:
         shown.add_row(*map(Text, row))
     say()
     print_paragraph(table.caption)
-    text = "".join(segment.text for segment in Console(width=WIDTH).render(shown))
+    # rich would drop columns to fit, so a table whose words need more than `WIDTH` is given more.
+    least = sum((column.min_width or 0) + 2 for column in shown.columns) - 2
+    console = Console(width=max(WIDTH, least), force_terminal=False)
+    text = "".join(segment.text for segment in console.render(shown))
     print(*map(str.rstrip, text.splitlines()), sep="\n")
 
 

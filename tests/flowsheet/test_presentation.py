@@ -154,6 +154,12 @@ def test_a_wide_table_wraps_between_words_and_loses_nothing(capsys):
     assert f"{path} 1,234,567 {reason.strip()}" in " ".join(printed.split())
 
 
+def test_a_table_too_wide_to_wrap_keeps_every_word_and_shows_markup_as_text(capsys):
+    row = ["a" * 120, "[bold]b[/bold] :smile:", "[/c]", "d"]
+    print_table(DisplayTable("", ["[red]", "x", "y", "z"], [row]))
+    assert {"[red]", *" ".join(row).split()} <= set(capsys.readouterr().out.split())
+
+
 def test_columns_line_up_by_the_room_that_characters_take(capsys):
     print_table(DisplayTable("", ["unit", "drop\nPa"], [["集塵機", 250.0], ["fan", -1500.0]]))
     assert capsys.readouterr().out.splitlines() == [
