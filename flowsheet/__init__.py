@@ -40,6 +40,6 @@ _NAMES = {
     "studies.sweep.result": ["SweepResult"],
     "studies.uncertainty.result": ["UncertaintyResult"],
 }
-_MODULES = ["comparison", "fmu", "streams", "studies", "testing", "units"]
+_MODULES = ["comparison", "examples", "fmu", "streams", "studies", "testing", "units"]
 __getattr__, __dir__, _ = lazy_loader.attach(__name__, _MODULES, _NAMES)
 __all__ = sorted(name for names in _NAMES.values() for name in names)
