@@ -15,21 +15,15 @@ from dustflow.app.yaml_text import data_of, mapping_at, remove, rename_key, set_
 from dustflow.model.flowsheet import STUDIES, read_unit
 from dustflow.model.wiring import Ports
 from dustflow.streams.errors import InputError, Location
-from dustflow.units import Unit, registry
+from dustflow.units import registry
 
 Data = dict[str, Any]
 
 
 @cache
 def starting_values() -> Data:
-    """What a new feed, material or unit starts with."""
+    """What a new feed, material or duty starts with."""
     return data_of((resources.files(__package__) / "starting_values.yaml").read_text("utf-8"))
-
-
-def starting_values_of(kind: type[Unit]) -> Data:
-    """What a new unit starts with."""
-    listed = mapping_at(starting_values(), "units", kind.model_fields["type"].default)
-    return dict(listed or kind.traits.starting_values)
 
 
 def outlets_of(unit: Any) -> tuple[str, ...]:
@@ -105,7 +99,7 @@ def move_limits(text: str, old: str, new: str) -> str:
 def add_unit(text: str, kind: str, stream: str) -> tuple[str, str]:
     """Put a unit on a stream, which goes on from its main outlet. Also gives the unit's name."""
     data, streams = data_of(text), streams_of(data_of(text))
-    start = starting_values_of(registry.unit_type(kind))
+    start = dict(registry.unit_type(kind).traits.starting_values)
     if stream not in streams:
         raise InputError(f"there is no stream '{stream}'")
     name = free_name(data, kind)

@@ -8,7 +8,6 @@ from typing import Any, NamedTuple
 
 from pydantic import BaseModel
 
-from dustflow.app.editing import starting_values_of
 from dustflow.app.yaml_text import mapping_at, value_at
 from dustflow.model.flowsheet import STUDIES, FlowsheetData
 from dustflow.model.reference import summary
@@ -138,7 +137,7 @@ class _Builder:
         names = {info.alias or name: name for name, info in model.model_fields.items()}
         needed = getattr(model, "one_of", ())
         groups = (*needed, *getattr(model, "at_most_one_of", ()))
-        usual = starting_values_of(model) if issubclass(model, Unit) else {}
+        usual = model.traits.starting_values if issubclass(model, Unit) else {}
         common = {*mapping_at(self.earlier, *at), *usual, *(k for group in needed for k in group)}
         found, done = [], set(skip)
         for key, name in names.items():

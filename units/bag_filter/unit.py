@@ -51,7 +51,11 @@ class BagFilter(BagFilterParameters, CleanedFilter):
     """Baghouse cleaned by pulse jet, shaker or reverse air."""
 
     type: Literal["bag_filter"] = "bag_filter"
-    traits = replace(TRAITS, symbol=symbols.BAG_FILTER)
+    traits = replace(
+        TRAITS,
+        symbol=symbols.BAG_FILTER,
+        starting_values={"cleaning": "pulse_jet", "air_to_cloth": "1 m/min"},
+    )
     area_key, ratio_key = "cloth_area", "air_to_cloth"
     peak_name, max_peak_drop = "peak drop across the bags", 2500.0
     cleaner_media = "use a `membrane`, or add a HEPA filter"

@@ -100,7 +100,9 @@ class CartridgeFilter(CleanedFilter):
     """Packaged collector with pleated cartridges, cleaned by pulse jet."""
 
     type: Literal["cartridge_filter"] = "cartridge_filter"
-    traits = replace(TRAITS, symbol=symbols.CARTRIDGE_FILTER)
+    traits = replace(
+        TRAITS, symbol=symbols.CARTRIDGE_FILTER, starting_values={"air_to_media": "0.5 m/min"}
+    )
     one_of = (("media_area", "air_to_media", "efficiency", "emission"),)
     area_key, ratio_key = "media_area", "air_to_media"
     peak_name, max_peak_drop = "peak drop across the cartridges", 1500.0

@@ -39,7 +39,16 @@ class Centrifuge(Separator):
     """Tubular-bowl centrifuge; on a gas, an impeller-driven separator."""
 
     type: Literal["centrifuge"] = "centrifuge"
-    traits = Traits(symbol=symbols.CENTRIFUGE, overrides=("pressure_drop",))
+    traits = Traits(
+        symbol=symbols.CENTRIFUGE,
+        starting_values={
+            "speed": "3000 rpm",
+            "inner_radius": "0.15 m",
+            "outer_radius": "0.25 m",
+            "length": "1 m",
+        },
+        overrides=("pressure_drop",),
+    )
     outlets = ("clarified", "sediment")
     collects = ("sediment",)
     phases = ("liquid", "gas")

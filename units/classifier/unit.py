@@ -39,7 +39,12 @@ class Classifier(Separator):
     """Screen, air classifier or any other size separator, given by its partition (Tromp) curve."""
 
     type: Literal["classifier"] = "classifier"
-    traits = Traits(symbol=symbols.CLASSIFIER, overrides=("pressure_drop", "curve"))
+    traits = Traits(
+        role="classifier",
+        symbol=symbols.CLASSIFIER,
+        starting_values={"curve": "plitt", "cut_size": "40 um", "sharpness": 3},
+        overrides=("pressure_drop", "curve"),
+    )
     outlets = ("fine", "coarse")
     collects = ("coarse",)
     phases = ("gas", "liquid", "dry")

@@ -46,6 +46,7 @@ class CycloneParameters(Separator):
     traits = Traits(
         role="cyclone",
         symbol=symbols.CYCLONE,
+        starting_values={"geometry": "stairmand_he", "inlet_velocity": "15 m/s", "count": 1},
         overrides=("pressure_drop", "curve"),
         hazards=hazards.CYCLONE,
     )

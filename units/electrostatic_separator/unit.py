@@ -69,7 +69,11 @@ class ElectrostaticSeparator(Separator):
     """High-tension drum or electrostatic plate, sorting dry grains by conductivity."""
 
     type: Literal["electrostatic_separator"] = "electrostatic_separator"
-    traits = Traits(symbol=symbols.ELECTROSTATIC_SEPARATOR, overrides=("power",))
+    traits = Traits(
+        symbol=symbols.ELECTROSTATIC_SEPARATOR,
+        starting_values={"kind": "drum", "voltage": "28 kV", "speed": "130 rpm"},
+        overrides=("power",),
+    )
     outlets = ("conductors", "middlings", "nonconductors")
     collects = ("conductors",)
     phases = ("dry",)

@@ -319,7 +319,9 @@ class Hepa(_DisposableFilter):
     """EPA, HEPA or ULPA filter, from its class or its media."""
 
     type: Literal["hepa"] = "hepa"
-    traits = replace(_TRAITS, symbol=symbols.HEPA)
+    traits = replace(
+        _TRAITS, symbol=symbols.HEPA, starting_values={"grade": "H13", "media_velocity": "2 cm/s"}
+    )
     priced_as_hepa = True
 
     @classmethod
@@ -343,4 +345,8 @@ class FibrousFilter(_DisposableFilter):
     """Disposable air filter or prefilter, from its class, its media or a vendor's curve."""
 
     type: Literal["fibrous_filter"] = "fibrous_filter"
-    traits = replace(_TRAITS, symbol=symbols.FIBROUS_FILTER)
+    traits = replace(
+        _TRAITS,
+        symbol=symbols.FIBROUS_FILTER,
+        starting_values={"grade": "MERV 8", "media_velocity": "0.5 m/s"},
+    )

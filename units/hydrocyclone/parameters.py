@@ -27,7 +27,11 @@ class HydrocycloneParameters(Separator):
     """The parameters of `Hydrocyclone`, and the dimensions that they describe."""
 
     type: Literal["hydrocyclone"] = "hydrocyclone"
-    traits = Traits(symbol=symbols.HYDROCYCLONE, overrides=("pressure_drop",))
+    traits = Traits(
+        symbol=symbols.HYDROCYCLONE,
+        starting_values={"diameter": "0.25 m", "count": 1},
+        overrides=("pressure_drop",),
+    )
     outlets = ("overflow", "underflow")
     collects = ("underflow",)
     phases = ("liquid",)

@@ -67,6 +67,7 @@ class Precipitator(PrecipitatorParameters):
     type: Literal["precipitator"] = "precipitator"
     traits = Traits(
         symbol=symbols.PRECIPITATOR,
+        starting_values={"efficiency": "99 %"},
         plot_penetration=True,
         overrides=("pressure_drop", "power", "curve"),
         hazards=hazards.DRY_PRECIPITATOR,

@@ -73,6 +73,7 @@ class WetPrecipitator(Scrubber):
     type: Literal["wet_precipitator"] = "wet_precipitator"
     traits = Traits(
         symbol=symbols.WET_PRECIPITATOR,
+        starting_values={"efficiency": "99 %"},
         plot_penetration=True,
         overrides=("pressure_drop", "power", "curve"),
         hazards=hazards.WET_PRECIPITATOR,

@@ -50,7 +50,11 @@ class CarbonBed(Unit):
     """Fixed bed of activated carbon, which takes one vapour out of the gas."""
 
     type: Literal["carbon_bed"] = "carbon_bed"
-    traits = Traits(symbol=symbols.CARBON_BED, overrides=("pressure_drop",))
+    traits = Traits(
+        symbol=symbols.CARBON_BED,
+        starting_values={"vapour": "toluene", "face_velocity": "0.3 m/s", "depth": "0.3 m"},
+        overrides=("pressure_drop",),
+    )
     outlets = ("clean",)
     one_of = (("face_area", "face_velocity"), ("depth", "removal", "breakthrough_time"))
 

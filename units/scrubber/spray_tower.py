@@ -34,6 +34,7 @@ class SprayTower(Scrubber):
     type: Literal["spray_tower"] = "spray_tower"
     traits = Traits(
         symbol=symbols.SPRAY_TOWER,
+        starting_values={"height": "4 m", "gas_velocity": "1 m/s"},
         overrides=("pressure_drop", "curve"),
         hazards=hazards.SPRAY_TOWER,
     )

@@ -36,7 +36,10 @@ class Venturi(Scrubber):
 
     type: Literal["venturi"] = "venturi"
     traits = Traits(
-        symbol=symbols.VENTURI, overrides=("pressure_drop", "curve"), hazards=hazards.VENTURI
+        symbol=symbols.VENTURI,
+        starting_values={"throat_velocity": "70 m/s"},
+        overrides=("pressure_drop", "curve"),
+        hazards=hazards.VENTURI,
     )
     at_most_one_of = (
         ("throat_diameter", "throat_velocity", "efficiency"),

@@ -34,7 +34,10 @@ class SettlingChamber(Separator):
 
     type: Literal["settling_chamber"] = "settling_chamber"
     traits = Traits(
-        symbol=symbols.SETTLING_CHAMBER, overrides=("pressure_drop",), hazards=hazards.CHAMBER
+        symbol=symbols.SETTLING_CHAMBER,
+        starting_values={"length": "4 m", "width": "2 m", "height": "1.5 m"},
+        overrides=("pressure_drop",),
+        hazards=hazards.CHAMBER,
     )
     one_of = (("length", "efficiency"),)
     at_most_one_of = (("duct_area", "duct_velocity", "pressure_drop"),)

@@ -24,7 +24,6 @@ from dustflow.studies import reading
 from dustflow.studies.calibrate.fitting import FitParameter
 from dustflow.studies.case_table import CaseTable
 from dustflow.studies.cases import TableCases
-from dustflow.units.classifier.unit import Classifier
 
 _MAX_SIZES = 30
 _THINNEST_CLASS = 0.005
@@ -300,7 +299,7 @@ def section_problems(section: CalibrateSection, sheet: FlowsheetData) -> Iterato
         for key in ("coarse", "fine", "feed"):
             if psd := getattr(partition, key):
                 yield from reading.problems_of(("partition", key), sampled_sizes, psd)
-        units = [n for n, u in plan_of(sheet).parts.units.items() if isinstance(u, Classifier)]
+        units = [n for n, u in plan_of(sheet).parts.units.items() if u.traits.role == "classifier"]
         if partition.unit is not None and partition.unit not in units:
             message = f"must be a classifier; {suggest(partition.unit, units)}. "
             message += "Fit another kind of unit to its samples with `fit` and `tests`"
