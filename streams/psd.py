@@ -22,7 +22,6 @@ from dustflow.streams.fields import (
     refuse_mixed_scales,
 )
 from dustflow.streams.grid import Grid
-from dustflow.streams.lazy_model import LazyModel
 from dustflow.streams.notes import Notes
 from dustflow.streams.particles import aerodynamic_size
 from dustflow.streams.psd_files.options import AnyCase, Basis, SizeKind
@@ -353,10 +352,10 @@ _TYPED_KEYS = tuple(_TypedPsd.model_fields)
 class _ShapeChoice(Model):
     lognormal: LogNormal | None = None
     rosin_rammler: RosinRammler | None = None
-    percentiles: LazyModel[Percentiles] | None = None
-    cumulative: LazyModel[Cumulative] | None = None
-    fractions: LazyModel[Fractions] | None = None
-    file: LazyModel[PsdFile] | None = None
+    percentiles: Percentiles | None = None
+    cumulative: Cumulative | None = None
+    fractions: Fractions | None = None
+    file: PsdFile | None = None
 
     @model_validator(mode="before")
     @classmethod
@@ -418,7 +417,7 @@ class Psd(_ShapeChoice):
 
     one_of = ((*_KEYS.values(), "modes"),)
 
-    modes: tuple[LazyModel[Mode], ...] | None = Field(
+    modes: tuple[Mode, ...] | None = Field(
         None, min_length=1, max_length=50, description="A mix of several."
     )
 

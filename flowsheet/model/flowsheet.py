@@ -15,7 +15,6 @@ from dustflow.model.study_sections import CalibrateSection, SweepSection, Uncert
 from dustflow.streams.errors import InputError, error_location, suggest
 from dustflow.streams.feed import Feed
 from dustflow.streams.fields import Count, Model, describe, input_error
-from dustflow.streams.lazy_model import LazyModel
 from dustflow.streams.materials import Material
 from dustflow.streams.site import Site
 from dustflow.units import registry
@@ -66,23 +65,23 @@ class FlowsheetData(Model):
     performance: Performance = Field(
         "installed", description="Or `ideal`, for sound, new, laboratory equipment."
     )
-    site: LazyModel[Site] | None = None
+    site: Site | None = None
     materials: dict[str, Material] = Field(default_factory=dict, max_length=MAX_MATERIALS)
     feeds: dict[str, Feed] = Field(min_length=1, max_length=wiring.MAX_UNITS)
     units: dict[str, Annotated[Unit, PlainValidator(_unit, json_schema_input_type=dict)]] = Field(
         default_factory=dict, max_length=wiring.MAX_UNITS
     )
-    grid: LazyModel[GridSection] | None = None
-    permit: LazyModel[Permit] | None = None
+    grid: GridSection | None = None
+    permit: Permit | None = None
     limits: dict[str, Limits] = Field(
         default_factory=dict, description="By path, its bounds or a list of them."
     )
-    economics: LazyModel[Economics] | None = None
-    optimize_: LazyModel[OptimizeSection] | None = Field(None, alias="optimize")
-    design_: LazyModel[DesignSection] | None = Field(None, alias="design")
-    sweep_: LazyModel[SweepSection] | None = Field(None, alias="sweep")
-    uncertainty_: LazyModel[UncertaintySection] | None = Field(None, alias="uncertainty")
-    calibrate_: LazyModel[CalibrateSection] | None = Field(None, alias="calibrate")
+    economics: Economics | None = None
+    optimize_: OptimizeSection | None = Field(None, alias="optimize")
+    design_: DesignSection | None = Field(None, alias="design")
+    sweep_: SweepSection | None = Field(None, alias="sweep")
+    uncertainty_: UncertaintySection | None = Field(None, alias="uncertainty")
+    calibrate_: CalibrateSection | None = Field(None, alias="calibrate")
 
     @field_validator("format")
     @classmethod
