@@ -18,8 +18,9 @@ from dustflow import Flowsheet
 from dustflow.model.reference import HEADERS, key_rows, summary
 from dustflow.model.sections import GridSection, Permit
 from dustflow.results.views import StreamResult, UnitResult
-from dustflow.streams import Gas, Material, display_units, fields, quantities
+from dustflow.streams import Gas, Material, display_units, fields
 from dustflow.streams.site import Site
+from dustflow.streams.typed import quantities
 from dustflow.units import Unit, registry, symbols
 
 DOCS = Path(__file__).parent

@@ -23,9 +23,9 @@ from dustflow.presentation.formatter import printable
 from dustflow.results.evaluate import evaluate
 from dustflow.sheet.flowsheet import Flowsheet
 from dustflow.streams.errors import InputError
-from dustflow.streams.quantities import as_typed, read_unit
-from dustflow.streams.species import GAS_CONSTANT
-from dustflow.streams.vocabulary import ATMOSPHERE, NORMAL_TEMPERATURE
+from dustflow.streams.properties.species import GAS_CONSTANT
+from dustflow.streams.typed.quantities import as_typed, read_unit
+from dustflow.streams.typed.vocabulary import ATMOSPHERE, NORMAL_TEMPERATURE
 from dustflow.studies.plant import prepare
 
 __all__ = ["export_fmu"]

@@ -16,8 +16,8 @@ from dustflow.sheet.loader import loads
 from dustflow.streams import Feed, Material
 from dustflow.streams.display_units import to_display
 from dustflow.streams.errors import InputError
-from dustflow.streams.fluid import Phase
-from dustflow.streams.parameters import field_named, parameter
+from dustflow.streams.properties.fluid import Phase
+from dustflow.streams.typed.parameters import field_named, parameter
 from dustflow.units import Unit, registry
 
 __all__ = ["check_unit"]

@@ -1,9 +1,9 @@
 """What flows: materials, size distributions, carriers and the streams they make."""
 
 from dustflow.streams.feed import Feed, Gas, Liquid, Solids
-from dustflow.streams.fluid import Fluid
 from dustflow.streams.grid import Grid
 from dustflow.streams.materials import Material
+from dustflow.streams.properties.fluid import Fluid
 from dustflow.streams.psd import Cumulative, Fractions, LogNormal, Percentiles, Psd, RosinRammler
 from dustflow.streams.stream import Stream
 

@@ -9,8 +9,8 @@ import math
 from dataclasses import dataclass
 from typing import Any, NamedTuple, Self
 
-from dustflow.streams import quantities
 from dustflow.streams.arrays import Array
+from dustflow.streams.typed import quantities
 
 
 class DisplayUnit(str):

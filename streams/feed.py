@@ -7,7 +7,6 @@ from typing import Annotated, Any, ClassVar, Self
 import numpy as np
 from pydantic import Field, field_validator, model_validator
 
-from dustflow.streams import quantities
 from dustflow.streams.arrays import Array
 from dustflow.streams.display_units import DUST_LOAD, LIQUID_FLOW, PARTICLE_SIZE, PERCENT, Quantity
 from dustflow.streams.errors import InputError, Problem
@@ -25,17 +24,25 @@ from dustflow.streams.fields import (
     input_error,
     refuse_mixed_scales,
 )
-from dustflow.streams.fluid import DRY_AIR, ROOM_TEMPERATURE, Fluid, Phase, mass_fractions, pure
 from dustflow.streams.grid import Grid
 from dustflow.streams.materials import Material, Materials
 from dustflow.streams.notes import Notes, default_note
-from dustflow.streams.parameters import assumptions
+from dustflow.streams.properties.fluid import (
+    DRY_AIR,
+    ROOM_TEMPERATURE,
+    Fluid,
+    Phase,
+    mass_fractions,
+    pure,
+)
+from dustflow.streams.properties.species import canonical
 from dustflow.streams.psd import Psd
-from dustflow.streams.quantities import fraction_basis, is_percentage
 from dustflow.streams.site import SitedModel
-from dustflow.streams.species import canonical
 from dustflow.streams.stream import Stream
-from dustflow.streams.vocabulary import ATMOSPHERE
+from dustflow.streams.typed import quantities
+from dustflow.streams.typed.parameters import assumptions
+from dustflow.streams.typed.quantities import fraction_basis, is_percentage
+from dustflow.streams.typed.vocabulary import ATMOSPHERE
 
 OFF_GRID = 1e-4
 """The fraction of a feed's mass beyond the grid that earns a warning, or a wider default grid."""

@@ -18,10 +18,11 @@ import numpy as np
 from pydantic import BaseModel, BeforeValidator, ConfigDict, ValidationInfo, model_validator
 from pydantic_core import core_schema
 
-from dustflow.streams import display_units, quantities
+from dustflow.streams import display_units
 from dustflow.streams.arrays import Array, Mask
 from dustflow.streams.errors import InputError, Problem
 from dustflow.streams.notes import Notes
+from dustflow.streams.typed import quantities
 
 MAGNITUDE_ERROR = "must be zero, or between 1e-30 and 1e30 in SI units"
 

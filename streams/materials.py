@@ -12,8 +12,8 @@ from dustflow.streams.display_units import DisplayUnit, Quantity
 from dustflow.streams.errors import InputError, Problem, suggest
 from dustflow.streams.fields import SI, Density, Model, Number, listed
 from dustflow.streams.notes import Notes, default_note
-from dustflow.streams.parameters import parameter
 from dustflow.streams.particles import physical_size
+from dustflow.streams.typed.parameters import parameter
 
 RESISTIVITY = DisplayUnit("ohm m", "ohm m", "ohm cm")
 ASSUMED_HEAT_CAPACITY = 800.0

@@ -7,9 +7,9 @@ import numpy as np
 
 from dustflow.streams.arrays import Array, anywhere, choose, ratio, total
 from dustflow.streams.errors import InputError
-from dustflow.streams.fluid import Fluid
 from dustflow.streams.materials import ASSUMED_HEAT_CAPACITY
 from dustflow.streams.notes import Notes
+from dustflow.streams.properties.fluid import Fluid
 from dustflow.streams.stream import Stream
 
 

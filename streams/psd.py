@@ -9,7 +9,6 @@ from typing import Annotated, Any, Self
 import numpy as np
 from pydantic import AfterValidator, Field, PlainValidator, model_validator
 
-from dustflow.streams import quantities
 from dustflow.streams.arrays import Array, anywhere, find_root, normal_cdf
 from dustflow.streams.display_units import PARTICLE_SIZE, PERCENT, Quantity
 from dustflow.streams.fields import (
@@ -27,6 +26,7 @@ from dustflow.streams.particles import aerodynamic_size
 from dustflow.streams.psd_files.options import AnyCase, Basis, SizeKind
 from dustflow.streams.psd_files.source import PsdFile
 from dustflow.streams.size_table import POWERS, SizeTable, conversions, mass_table
+from dustflow.streams.typed import quantities
 
 SMALLEST, LARGEST = 1e-10, 10.0
 # Rounding each entry of a printed table moves its total by about this fraction.

@@ -5,14 +5,14 @@ from typing import Any, ClassVar, Self, TypeVar
 
 from pydantic import Field, PrivateAttr, field_validator
 
-from dustflow.streams import quantities
 from dustflow.streams.arrays import Array
 from dustflow.streams.errors import InputError
 from dustflow.streams.fields import LargeLength, Model, Pressure, Temperature, Typed
-from dustflow.streams.fluid import ROOM_TEMPERATURE
-from dustflow.streams.parameters import parameter
-from dustflow.streams.quantities import ABSOLUTE_PRESSURE
-from dustflow.streams.vocabulary import ATMOSPHERE
+from dustflow.streams.properties.fluid import ROOM_TEMPERATURE
+from dustflow.streams.typed import quantities
+from dustflow.streams.typed.parameters import parameter
+from dustflow.streams.typed.quantities import ABSOLUTE_PRESSURE
+from dustflow.streams.typed.vocabulary import ATMOSPHERE
 
 M = TypeVar("M", bound=Model)
 

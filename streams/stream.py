@@ -8,9 +8,9 @@ import numpy as np
 
 from dustflow.streams import particles
 from dustflow.streams.arrays import Array, Mask, per_case, ratio, total, weighted_total
-from dustflow.streams.fluid import Fluid, Phase
 from dustflow.streams.grid import Grid
 from dustflow.streams.materials import Materials
+from dustflow.streams.properties.fluid import Fluid, Phase
 
 # Fitted to one correlation for cements, at a Rosin-Rammler size of 20 um: see docs/results.md.
 _BLAINE_FINEST = 0.7e-6

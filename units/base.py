@@ -7,8 +7,8 @@ from pydantic import Field
 
 from dustflow.streams.arrays import Array
 from dustflow.streams.fields import Names, Number
-from dustflow.streams.fluid import Phase
 from dustflow.streams.notes import Notes
+from dustflow.streams.properties.fluid import Phase
 from dustflow.streams.site import SitedModel
 from dustflow.streams.stream import Stream
 from dustflow.units.outcome import Outcome

@@ -7,13 +7,13 @@ from typing import Self
 import numpy as np
 from pydantic import Field, model_validator
 
-from dustflow.streams import quantities
 from dustflow.streams.arrays import Array, ratio, total
 from dustflow.streams.display_units import PERCENT, Quantity
 from dustflow.streams.fields import Model, Number, input_error, refuse_mixed_scales
 from dustflow.streams.notes import Doubt, Notes
 from dustflow.streams.psd import SizeUnit
 from dustflow.streams.stream import Stream
+from dustflow.streams.typed import quantities
 from dustflow.units.traits import Method
 
 VENDOR_CURVE_METHOD = Method(

@@ -9,9 +9,9 @@ from dataclasses import dataclass
 from typing import TypeAlias
 
 from dustflow.streams.arrays import Mask, anywhere
-from dustflow.streams.fluid import pure
 from dustflow.streams.materials import Hazard
 from dustflow.streams.notes import DESTROYED, UNBELIEVABLE, Notes
+from dustflow.streams.properties.fluid import pure
 from dustflow.streams.stream import Stream
 
 # A scrubber's outlet falls a little short of saturation as it loses pressure in a duct.

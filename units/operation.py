@@ -13,9 +13,9 @@ from dustflow.streams.display_units import HIGH_PRESSURE, Quantity
 from dustflow.streams.errors import InputError, Problem
 from dustflow.streams.lazy_mapping import LazyMapping
 from dustflow.streams.notes import Notes
-from dustflow.streams.parameters import assumptions
-from dustflow.streams.quantities import ABSOLUTE_PRESSURE
 from dustflow.streams.stream import Stream
+from dustflow.streams.typed.parameters import assumptions
+from dustflow.streams.typed.quantities import ABSOLUTE_PRESSURE
 from dustflow.units.base import BaseUnit
 from dustflow.units.hazards import check_suitable
 from dustflow.units.outcome import Details, Outcome, SplitFractions, SplitOutlets, transformed

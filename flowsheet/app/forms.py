@@ -15,12 +15,12 @@ from dustflow.model.sections import Limit
 from dustflow.model.yaml_reader import read_scalar, read_yaml
 from dustflow.model.yaml_writer import inline_yaml
 from dustflow.presentation.formatter import Formatter
-from dustflow.streams import quantities
 from dustflow.streams.display_units import PERCENT
 from dustflow.streams.errors import InputError, Location, Problem
 from dustflow.streams.feed import Feed
 from dustflow.streams.materials import Material
-from dustflow.streams.parameters import Parameter, parameter
+from dustflow.streams.typed import quantities
+from dustflow.streams.typed.parameters import Parameter, parameter
 from dustflow.units import registry
 from dustflow.units.contract import Unit
 

@@ -23,9 +23,9 @@ from dustflow.app.jobs import problems_of
 from dustflow.app.workspace import ACTIONS, Workspace
 from dustflow.model.files import REPORT_KINDS
 from dustflow.presentation.formatter import printable
-from dustflow.streams.cells import MAX_FILE_BYTES
 from dustflow.streams.errors import InputError, Location
-from dustflow.streams.text_files import confined_to
+from dustflow.streams.files.cells import MAX_FILE_BYTES
+from dustflow.streams.files.text_files import confined_to
 from dustflow.units import registry
 
 HOST = "127.0.0.1"

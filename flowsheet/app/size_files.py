@@ -13,12 +13,12 @@ from dustflow.model.validation import validated
 from dustflow.presentation.formatter import Formatter
 from dustflow.presentation.result_tables import curve_table
 from dustflow.presentation.table import DisplayTable
-from dustflow.streams.cells import read_grids
 from dustflow.streams.errors import InputError, Location
-from dustflow.streams.parameters import parameter
+from dustflow.streams.files.cells import read_grids
 from dustflow.streams.psd_files.options import Options
 from dustflow.streams.psd_files.reader import find_records, read_sample
 from dustflow.streams.psd_files.sample import Sample
+from dustflow.streams.typed.parameters import parameter
 
 OPTIONS = (*Options.model_fields, "sample")
 _MAX_ROWS, _MAX_COLUMNS, _MAX_SAMPLES = 25, 8, 200

@@ -25,9 +25,9 @@ from dustflow.report.psd_plot import samples_figure
 from dustflow.report.verdict import permit_basis, verdict
 from dustflow.results.result import Result
 from dustflow.sheet import example_files
-from dustflow.streams.cells import MAX_FILE_BYTES
 from dustflow.streams.display_units import PARTICLE_SIZE
 from dustflow.streams.errors import Location, Problem
+from dustflow.streams.files.cells import MAX_FILE_BYTES
 from dustflow.studies.design.duty import PRESSURE_CAP
 from dustflow.units import registry
 

@@ -25,7 +25,7 @@ from dustflow.sheet import example_files
 from dustflow.sheet.flowsheet import Flowsheet
 from dustflow.sheet.loader import loads
 from dustflow.streams.errors import InputError, Location, Problem
-from dustflow.streams.parameters import field_named, parameter
+from dustflow.streams.typed.parameters import field_named, parameter
 
 F = TypeVar("F", bound=Callable[..., None])
 Section = Literal["feeds", "units"]

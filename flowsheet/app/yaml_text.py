@@ -17,7 +17,7 @@ import yaml
 from dustflow.model.yaml_reader import read_yaml
 from dustflow.model.yaml_writer import inline_yaml
 from dustflow.streams.errors import InputError, Location, Problem
-from dustflow.streams.parameters import contents
+from dustflow.streams.typed.parameters import contents
 
 
 @lru_cache(maxsize=8)

@@ -7,7 +7,7 @@ from pydantic import Field
 from dustflow.streams.display_units import DisplayUnit
 from dustflow.streams.fields import SI, Fraction, Hours, Number
 from dustflow.streams.notes import Notes
-from dustflow.streams.quantities import YEAR
+from dustflow.streams.typed.quantities import YEAR
 from dustflow.units.costing.prices import Construction, Money, PerMass, Priced, Prices
 
 

@@ -10,7 +10,7 @@ from typing import Any
 
 from dustflow.model.flowsheet import FlowsheetData
 from dustflow.streams.errors import InputError
-from dustflow.streams.parameters import contents
+from dustflow.streams.typed.parameters import contents
 
 FLOWSHEET_KINDS = (".yaml", ".yml")
 TABLE_KINDS = (".csv", ".xlsx")

@@ -12,9 +12,9 @@ from dustflow.streams.arrays import Array, ratio
 from dustflow.streams.errors import InputError, Location, Problem, suggest
 from dustflow.streams.fields import MAGNITUDE_ERROR, Amount, Model, is_out_of_magnitude, read_value
 from dustflow.streams.notes import Notes
-from dustflow.streams.parameters import Parameter, field_named, parameter
 from dustflow.streams.psd_files.source import PsdFile
 from dustflow.streams.site import value_at_site
+from dustflow.streams.typed.parameters import Parameter, field_named, parameter
 from dustflow.units.contract import Unit
 
 M = TypeVar("M", bound=BaseModel)

@@ -6,9 +6,9 @@ from typing import Any
 from pydantic import BaseModel
 
 from dustflow.model.flowsheet import FlowsheetData
-from dustflow.streams import quantities
 from dustflow.streams.display_units import Quantity
-from dustflow.streams.parameters import Parameter, parameter
+from dustflow.streams.typed import quantities
+from dustflow.streams.typed.parameters import Parameter, parameter
 from dustflow.units.contract import Unit
 
 HEADERS = ("key", "takes", "default", "meaning")

@@ -28,7 +28,7 @@ from dustflow.streams.grid import Grid
 from dustflow.streams.materials import Materials
 from dustflow.streams.notes import Notes
 from dustflow.streams.psd import LARGEST, SMALLEST
-from dustflow.streams.quantities import read_unit, split_quantity
+from dustflow.streams.typed.quantities import read_unit, split_quantity
 
 MAX_CLASSES = 20_000
 MAX_LIMITS = 20

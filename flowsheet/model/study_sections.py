@@ -19,9 +19,9 @@ from dustflow.streams.fields import (
     input_error,
     listed,
 )
+from dustflow.streams.files.text_files import Encoding
 from dustflow.streams.notes import Notes
 from dustflow.streams.psd import Psd
-from dustflow.streams.text_files import Encoding
 
 MAX_CASES = 1_000_000_000
 _NEEDS_A_TABLE = "has no effect without a `table`; leave it out"

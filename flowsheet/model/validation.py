@@ -7,10 +7,10 @@ from typing import Any, TypeVar
 from pydantic import BaseModel, ValidationError
 from pydantic_core import ErrorDetails
 
-from dustflow.streams import quantities
 from dustflow.streams.errors import DustflowError, InputError, Location, Problem, nearest, suggest
 from dustflow.streams.fields import describe
-from dustflow.streams.parameters import Parameter, contents, field_named, parameter
+from dustflow.streams.typed import quantities
+from dustflow.streams.typed.parameters import Parameter, contents, field_named, parameter
 from dustflow.units import registry
 from dustflow.units.contract import Unit
 

@@ -16,7 +16,7 @@ from dustflow.solver.solution import Solution
 from dustflow.streams.arrays import Array, ratio
 from dustflow.streams.display_units import PARTICLE_SIZE, PERCENT, SHAFT_POWER, unit_for_phase
 from dustflow.streams.fields import Amount
-from dustflow.streams.parameters import contents, field_named, parameter
+from dustflow.streams.typed.parameters import contents, field_named, parameter
 
 
 def loop_table(loops: Iterable[LoopResult], formatter: Formatter) -> DisplayTable:

@@ -15,7 +15,7 @@ from dustflow.presentation.result_tables import undersize
 from dustflow.report.fan_plots import fan_figures
 from dustflow.results.result import Result
 from dustflow.streams.display_units import format_number, unit_for_phase
-from dustflow.streams.quantities import ABSOLUTE_PRESSURE
+from dustflow.streams.typed.quantities import ABSOLUTE_PRESSURE
 
 T = TypeVar("T")
 

@@ -10,10 +10,10 @@ from dustflow.streams.display_units import SMALL_LENGTH, Quantity
 from dustflow.streams.fields import Model
 from dustflow.streams.messages import Message
 from dustflow.streams.notes import Note
-from dustflow.streams.parameters import assumptions, parameter
-from dustflow.streams.quantities import ABSOLUTE_PRESSURE
 from dustflow.streams.site import SEA_LEVEL, is_gauge
-from dustflow.streams.vocabulary import ATMOSPHERE
+from dustflow.streams.typed.parameters import assumptions, parameter
+from dustflow.streams.typed.quantities import ABSOLUTE_PRESSURE
+from dustflow.streams.typed.vocabulary import ATMOSPHERE
 from dustflow.units.operation import Operation
 
 # The draught (Pa) at which a fan may hold one feed, while other feeds are at 1 atm.

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 from dustflow.solver.solution import Solution
-from dustflow.streams.fluid import Phase
+from dustflow.streams.properties.fluid import Phase
 
 TableName = Literal["full", "terminal", "solids", "carrier", "fine"]
 """`full` has every column. `solids` and `carrier` are the report's two tables of streams, and

@@ -7,12 +7,12 @@ import numpy as np
 from dustflow.model.economics import Economics
 from dustflow.model.flowsheet import FlowsheetData
 from dustflow.results.costs import MACHINES, CostEstimate, economics_of
-from dustflow.streams import quantities
 from dustflow.streams.arrays import Array, anywhere
 from dustflow.streams.display_units import SHAFT_POWER, Quantity, display_unit
 from dustflow.streams.messages import Message
 from dustflow.streams.notes import default_note
-from dustflow.streams.parameters import parameter
+from dustflow.streams.typed import quantities
+from dustflow.streams.typed.parameters import parameter
 
 _TERMS = ("hours", "interest", "life", "index", "maintenance", "overhead")
 _PRICED_PARTS = ("electricity", "labour", "water", "compressed_air")

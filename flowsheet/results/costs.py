@@ -14,7 +14,7 @@ from dustflow.solver.plan import plan_of
 from dustflow.solver.solution import Solution
 from dustflow.streams.arrays import Array, anywhere, choose, ratio
 from dustflow.streams.errors import Problem, suggest
-from dustflow.streams.quantities import YEAR
+from dustflow.streams.typed.quantities import YEAR
 from dustflow.units import costing
 from dustflow.units.costing import Cost
 from dustflow.units.costing.prices import MATERIAL_FACTORS

@@ -5,7 +5,7 @@ from collections.abc import Callable
 
 from dustflow.model.sections import Permit
 from dustflow.streams.arrays import Array, choose
-from dustflow.streams.fluid import dry_fraction
+from dustflow.streams.properties.fluid import dry_fraction
 from dustflow.streams.stream import Stream
 
 POLLUTANTS = {

@@ -8,9 +8,9 @@ from dustflow.results.emissions import POLLUTANTS
 from dustflow.results.outputs import Output, output_at
 from dustflow.results.views import permit_of
 from dustflow.solver.plan import plan_of
-from dustflow.streams import quantities
 from dustflow.streams.errors import InputError
 from dustflow.streams.fields import read_value
+from dustflow.streams.typed import quantities
 
 # A bound's unit says on which basis it is meant: `concentration` in mg/Nm3 is per normal m3.
 _BASES = {

@@ -15,11 +15,11 @@ from dustflow.results.outputs import Output
 from dustflow.results.views import permit_of
 from dustflow.solver.plan import inner_sheet, plan_of
 from dustflow.solver.solution import Solution
-from dustflow.streams import quantities
 from dustflow.streams.arrays import Array
 from dustflow.streams.display_units import FractionUnit
 from dustflow.streams.errors import InputError, Location, Problem, error_location
-from dustflow.streams.parameters import parameter
+from dustflow.streams.typed import quantities
+from dustflow.streams.typed.parameters import parameter
 
 _MAX_REPORTED = 20
 # A unit's further result in one of these is a size or an amount.

@@ -12,11 +12,11 @@ from dustflow.results.tracing import shortfalls
 from dustflow.results.views import StreamResult, permit_of
 from dustflow.solver.solution import UNBALANCED, Solution
 from dustflow.streams.arrays import Array, Mask, anywhere, choose, ratio
-from dustflow.streams.dew_points import acid_fraction
 from dustflow.streams.display_units import PARTICLE_SIZE, Quantity
-from dustflow.streams.fluid import dry_fraction
 from dustflow.streams.notes import RISKY, UNBELIEVABLE, Notes
-from dustflow.streams.species import species
+from dustflow.streams.properties.dew_points import acid_fraction
+from dustflow.streams.properties.fluid import dry_fraction
+from dustflow.streams.properties.species import species
 from dustflow.streams.stream import Stream
 from dustflow.units.contract import Unit
 

@@ -11,7 +11,7 @@ from dustflow.results.views import permit_of, plain
 from dustflow.solver.plan import plan_of
 from dustflow.streams.arrays import Array, anywhere, ratio
 from dustflow.streams.errors import Location
-from dustflow.streams.fluid import dry_fraction
+from dustflow.streams.properties.fluid import dry_fraction
 from dustflow.streams.stream import Stream
 
 

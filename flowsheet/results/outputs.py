@@ -14,13 +14,14 @@ from dustflow.results.views import StreamResult, UnitResult, permit_of
 from dustflow.solver.network import Network
 from dustflow.solver.plan import inner_sheet, plan_of
 from dustflow.solver.solution import Solution
-from dustflow.streams import particle_counts, quantities
+from dustflow.streams import particle_counts
 from dustflow.streams.arrays import Array, ratio
 from dustflow.streams.display_units import PERCENT, unit_for_phase
 from dustflow.streams.errors import InputError
 from dustflow.streams.fields import Amount
-from dustflow.streams.parameters import contents, parameter
-from dustflow.streams.species import canonical
+from dustflow.streams.properties.species import canonical
+from dustflow.streams.typed import quantities
+from dustflow.streams.typed.parameters import contents, parameter
 from dustflow.units.operation import Operation
 
 _BY_SIZE = {"undersize": PERCENT, "count_above": "1/m3"}

@@ -34,7 +34,7 @@ from dustflow.solver.solve import solve_one
 from dustflow.streams.grid import Grid
 from dustflow.streams.lazy_mapping import LazyMapping
 from dustflow.streams.messages import Message
-from dustflow.streams.parameters import assumptions
+from dustflow.streams.typed.parameters import assumptions
 
 if TYPE_CHECKING:
     import pandas as pd

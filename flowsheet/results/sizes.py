@@ -8,7 +8,7 @@ from dustflow.model import paths
 from dustflow.model.flowsheet import FlowsheetData
 from dustflow.results.views import plain
 from dustflow.solver.solution import Solution
-from dustflow.streams.parameters import parameter
+from dustflow.streams.typed.parameters import parameter
 
 
 def found_sizes(solution: Solution) -> dict[str, Any]:

@@ -38,9 +38,9 @@ from dustflow.streams.display_units import (
     DisplayUnit,
 )
 from dustflow.streams.fields import Amount
-from dustflow.streams.fluid import Fluid, dry_fraction
-from dustflow.streams.parameters import contents, parameter
-from dustflow.streams.quantities import ABSOLUTE_PRESSURE, YEAR
+from dustflow.streams.properties.fluid import Fluid, dry_fraction
+from dustflow.streams.typed.parameters import contents, parameter
+from dustflow.streams.typed.quantities import ABSOLUTE_PRESSURE, YEAR
 from dustflow.units.contract import Unit
 
 if TYPE_CHECKING:

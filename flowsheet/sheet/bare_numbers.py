@@ -6,7 +6,7 @@ from dustflow.model import paths
 from dustflow.model.flowsheet import FlowsheetData
 from dustflow.results.outputs import output_at
 from dustflow.results.result import solve
-from dustflow.streams import quantities
+from dustflow.streams.typed import quantities
 
 # The mappings whose keys are paths, and the keys within them that are in the path's own unit.
 _BY_INPUT = ("vary", "fit", "conditions")

@@ -13,7 +13,7 @@ from dustflow.model.validation import explain
 from dustflow.model.yaml_reader import MAX_BYTES, read_yaml
 from dustflow.sheet.flowsheet import Flowsheet
 from dustflow.streams.errors import InputError, Problem
-from dustflow.streams.text_files import decode, read_bytes
+from dustflow.streams.files.text_files import decode, read_bytes
 
 
 def load(path: str | PathLike[str]) -> Flowsheet:

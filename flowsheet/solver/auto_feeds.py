@@ -8,7 +8,7 @@ from dustflow.solver.solution import Feeds, Solution
 from dustflow.streams.arrays import Array, anywhere, total
 from dustflow.streams.display_units import Quantity
 from dustflow.streams.feed import Feed
-from dustflow.streams.fluid import Fluid
+from dustflow.streams.properties.fluid import Fluid
 from dustflow.streams.stream import Stream
 
 

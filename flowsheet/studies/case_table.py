@@ -11,12 +11,13 @@ from typing import Any
 import numpy as np
 
 from dustflow.model.study_sections import CalibrateSection, SweepSection
-from dustflow.streams import cells, quantities
 from dustflow.streams.arrays import Array
-from dustflow.streams.cells import Cell, CellGrid, text_of
 from dustflow.streams.display_units import display_unit
 from dustflow.streams.errors import InputError, suggest
+from dustflow.streams.files import cells
+from dustflow.streams.files.cells import Cell, CellGrid, text_of
 from dustflow.streams.messages import Message
+from dustflow.streams.typed import quantities
 
 DURATION = "duration"
 _PATH = re.compile(r"(site|feeds|units|materials|permit|economics|streams|cost)\.\S", re.IGNORECASE)

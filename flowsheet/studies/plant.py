@@ -17,8 +17,8 @@ from dustflow.solver.plan import plan_of
 from dustflow.streams.errors import ConvergenceError, InputError
 from dustflow.streams.fields import Amount
 from dustflow.streams.messages import Message
-from dustflow.streams.parameters import contents
 from dustflow.streams.psd import Psd
+from dustflow.streams.typed.parameters import contents
 from dustflow.studies.overrides import warn_overrides
 from dustflow.studies.reading import keys_of
 from dustflow.units.operation import Operation

@@ -10,9 +10,9 @@ from dustflow.model import paths
 from dustflow.model.flowsheet import FlowsheetData
 from dustflow.results.limit_bases import units_for
 from dustflow.results.outputs import output_at
-from dustflow.streams import quantities
 from dustflow.streams.errors import InputError, Location, Problem, error_location
 from dustflow.streams.fields import read_value
+from dustflow.streams.typed import quantities
 
 
 def problems_of(

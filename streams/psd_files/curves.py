@@ -8,7 +8,7 @@ from itertools import accumulate
 from operator import mul
 from typing import Any
 
-from dustflow.streams.cells import is_percent, is_unsaved, number_in, text_of
+from dustflow.streams.files.cells import is_percent, is_unsaved, number_in, text_of
 from dustflow.streams.psd_files.interface import Facts, ParseLog, PsdTable, Series
 from dustflow.streams.psd_files.marks import MESHES, Mark, value_of
 from dustflow.streams.psd_files.options import option

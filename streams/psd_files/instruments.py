@@ -6,7 +6,7 @@ from dataclasses import replace
 from functools import cache, partial
 from importlib.metadata import entry_points
 
-from dustflow.streams.cells import Cell, CellGrid, text_of
+from dustflow.streams.files.cells import Cell, CellGrid, text_of
 from dustflow.streams.psd_files.interface import Measurement, PsdReader, PsdTable
 from dustflow.streams.psd_files.marks import FIELD, METRES
 from dustflow.streams.psd_files.options import Options

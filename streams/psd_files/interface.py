@@ -4,8 +4,8 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from dustflow.streams.cells import Cell, CellGrid
 from dustflow.streams.errors import InputError
+from dustflow.streams.files.cells import Cell, CellGrid
 from dustflow.streams.psd_files.marks import Mark, mark_of
 from dustflow.streams.psd_files.options import Options, option
 from dustflow.streams.psd_files.words import Heading, is_statistic, read_heading

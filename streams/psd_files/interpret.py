@@ -9,8 +9,8 @@ from functools import lru_cache, partial
 from pathlib import Path
 from typing import NamedTuple
 
-from dustflow.streams.cells import text_of
 from dustflow.streams.errors import InputError
+from dustflow.streams.files.cells import text_of
 from dustflow.streams.psd_files.curves import Values, make_curve, possible_edges, read_values
 from dustflow.streams.psd_files.interface import ParseLog, PsdTable
 from dustflow.streams.psd_files.marks import METRES, mark_of

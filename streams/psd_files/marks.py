@@ -7,7 +7,7 @@ from functools import lru_cache
 from itertools import pairwise
 from typing import Literal, NamedTuple
 
-from dustflow.streams.cells import Cell, Decimal, is_percent, number_in
+from dustflow.streams.files.cells import Cell, Decimal, is_percent, number_in
 from dustflow.streams.psd_files.words import end_of, plain, read_heading
 
 METRES = {"nm": 1e-9, "um": 1e-6, "mm": 1e-3, "cm": 1e-2, "m": 1.0, "inch": 0.0254}

@@ -5,7 +5,7 @@ from typing import Annotated, Literal
 from pydantic import BeforeValidator, Field
 
 from dustflow.streams.fields import Model
-from dustflow.streams.text_files import Encoding
+from dustflow.streams.files.text_files import Encoding
 
 _SPELLINGS = {"μm": "um", "micron": "um", "microns": "um", "in": "inch", "midpoint": "middle"}
 

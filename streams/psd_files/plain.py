@@ -6,12 +6,12 @@ from collections.abc import Iterator
 from dataclasses import replace
 from itertools import chain, pairwise, zip_longest
 
-from dustflow.streams.cells import MAX_CELLS, Cell, CellGrid, text_of
+from dustflow.streams.files.cells import MAX_CELLS, Cell, CellGrid, text_of
+from dustflow.streams.files.text_files import check_limit
 from dustflow.streams.psd_files.interface import MAX_SAMPLES, Facts, PsdTable, Series, SizeColumn
 from dustflow.streams.psd_files.marks import in_order, is_amount, value_of
 from dustflow.streams.psd_files.runs import BLANKS, Run, grouped_runs, is_geometric
 from dustflow.streams.psd_files.words import PERCENTILES, is_statistic, key_of, read_heading
-from dustflow.streams.text_files import check_limit
 
 _FACT_ROWS = 300
 

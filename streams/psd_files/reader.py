@@ -6,8 +6,9 @@ from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
-from dustflow.streams.cells import CellGrid, DecimalMarkError, read_grids
 from dustflow.streams.errors import InputError, suggest
+from dustflow.streams.files.cells import CellGrid, DecimalMarkError, read_grids
+from dustflow.streams.files.text_files import check_limit, file_error
 from dustflow.streams.psd_files.instruments import all_readers
 from dustflow.streams.psd_files.interface import (
     MAX_SAMPLES,
@@ -22,7 +23,6 @@ from dustflow.streams.psd_files.plain import find_tables, is_summary
 from dustflow.streams.psd_files.sample import EmptySampleError, MissingOptionsError, Sample
 from dustflow.streams.psd_files.series import meanings
 from dustflow.streams.psd_files.words import Heading, key_of, plain, quoted
-from dustflow.streams.text_files import check_limit, file_error
 
 _NOTHING = (
     "found no size distribution: it needs a column (or row) of sizes, headed as in "

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from itertools import pairwise, takewhile, zip_longest
 
-from dustflow.streams.cells import Cell, CellGrid, text_of
+from dustflow.streams.files.cells import Cell, CellGrid, text_of
 from dustflow.streams.psd_files.interface import MAX_CLASSES
 from dustflow.streams.psd_files.marks import Mark, counts_up, in_order, is_amount, mark_of
 from dustflow.streams.psd_files.words import NOT_SIZES, Heading, end_of, key_of, plain, read_heading

@@ -6,7 +6,7 @@ from dataclasses import replace
 from functools import cache
 from itertools import accumulate, pairwise
 
-from dustflow.streams.cells import Cell, Written, is_percent, text_of
+from dustflow.streams.files.cells import Cell, Written, is_percent, text_of
 from dustflow.streams.psd_files.interface import Facts, ParseLog, PsdTable, Series
 from dustflow.streams.psd_files.marks import counts_up
 from dustflow.streams.psd_files.sizes import Scale

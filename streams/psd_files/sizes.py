@@ -6,12 +6,12 @@ from dataclasses import dataclass
 from functools import lru_cache
 from itertools import pairwise
 
-from dustflow.streams.cells import text_of
+from dustflow.streams.files.cells import text_of
+from dustflow.streams.files.text_files import check_limit
 from dustflow.streams.psd_files.interface import MAX_CLASSES, ParseLog, PsdTable, SizeColumn
 from dustflow.streams.psd_files.marks import APERTURES, MESHES, METRES, Mark, is_monotonic
 from dustflow.streams.psd_files.options import option
 from dustflow.streams.psd_files.words import CUMULATIVE, plain, quoted, read_heading
-from dustflow.streams.text_files import check_limit
 
 _UNIT_NAMES = {"astm": "ASTM E11 sieve numbers", "tyler": "Tyler mesh", "phi": "phi units"}
 

@@ -15,10 +15,10 @@ from dustflow.streams.display_units import (
     Quantity,
 )
 from dustflow.streams.fields import Amount
-from dustflow.streams.fluid import pure
 from dustflow.streams.notes import Notes
+from dustflow.streams.properties.fluid import pure
 from dustflow.streams.stream import Stream
-from dustflow.streams.vocabulary import ATMOSPHERE
+from dustflow.streams.typed.vocabulary import ATMOSPHERE
 from dustflow.units import hazards
 from dustflow.units.bag_filter import catalogue, installed, physics
 from dustflow.units.bag_filter.cleaned_parameters import (

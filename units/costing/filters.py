@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from dustflow.streams.arrays import Array
-from dustflow.streams.quantities import YEAR
+from dustflow.streams.typed.quantities import YEAR
 from dustflow.units.costing.collectors import AUXILIARIES, operator_hours
 from dustflow.units.costing.cost import QUOTE, Cost, Replacement, estimate
 from dustflow.units.costing.curves import SQUARE_FOOT, fitted

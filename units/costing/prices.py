@@ -5,14 +5,14 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, ValidationInfo, field_validator, model_validator
 
-from dustflow.streams import quantities
 from dustflow.streams.arrays import Array
 from dustflow.streams.display_units import DisplayUnit
 from dustflow.streams.errors import InputError, Problem, suggest
 from dustflow.streams.fields import SI, Model, Number, from_file, input_error
-from dustflow.streams.parameters import parameter
-from dustflow.streams.quantities import YEAR
-from dustflow.streams.vocabulary import CURRENCIES
+from dustflow.streams.typed import quantities
+from dustflow.streams.typed.parameters import parameter
+from dustflow.streams.typed.quantities import YEAR
+from dustflow.streams.typed.vocabulary import CURRENCIES
 
 # The Chemical Engineering Plant Cost Index from 1980 on, as tabulated by openpytea 3.2.1.
 _INDEX = (

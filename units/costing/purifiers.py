@@ -3,7 +3,7 @@
 import math
 
 from dustflow.streams.arrays import Array
-from dustflow.streams.quantities import YEAR
+from dustflow.streams.typed.quantities import YEAR
 from dustflow.units.costing.cost import Cost, Replacement, estimate
 from dustflow.units.costing.prices import ESTIMATE_YEAR, Prices
 

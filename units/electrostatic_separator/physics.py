@@ -8,8 +8,8 @@ fraction. None of this has been compared with measurements.
 import numpy as np
 
 from dustflow.streams.arrays import Array
-from dustflow.streams.fluid import pure
 from dustflow.streams.particles import GRAVITY
+from dustflow.streams.properties.fluid import pure
 from dustflow.units.precipitator.corona import VACUUM_PERMITTIVITY
 
 

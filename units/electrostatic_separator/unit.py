@@ -25,9 +25,9 @@ from dustflow.streams.fields import (
     Temperature,
     Voltage,
 )
-from dustflow.streams.fluid import ROOM_TEMPERATURE
 from dustflow.streams.notes import Notes, default_note
 from dustflow.streams.particles import GRAVITY
+from dustflow.streams.properties.fluid import ROOM_TEMPERATURE
 from dustflow.streams.stream import Stream
 from dustflow.units import costing, symbols
 from dustflow.units.contract import Details, Method, Operation, Separator, Split, Traits

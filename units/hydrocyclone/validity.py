@@ -5,7 +5,7 @@ import math
 from dustflow.streams.arrays import anywhere
 from dustflow.streams.display_units import HIGH_PRESSURE, SMALL_LENGTH, DisplayUnit, Quantity
 from dustflow.streams.notes import UNBELIEVABLE, Notes
-from dustflow.streams.quantities import ABSOLUTE_PRESSURE
+from dustflow.streams.typed.quantities import ABSOLUTE_PRESSURE
 from dustflow.units.hydrocyclone import coelho_medronho, physics
 from dustflow.units.hydrocyclone.performance import Performance, Slurry
 from dustflow.units.hydrocyclone.physics import FAMILIES

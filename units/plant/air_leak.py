@@ -8,7 +8,9 @@ from pydantic import Field
 from dustflow.streams.arrays import Array
 from dustflow.streams.display_units import PERCENT, DisplayUnit, Quantity
 from dustflow.streams.fields import SI, Amount, Area, Fraction, Pressure, Temperature
-from dustflow.streams.fluid import (
+from dustflow.streams.mixing import mix
+from dustflow.streams.notes import Notes
+from dustflow.streams.properties.fluid import (
     DRY_AIR,
     ROOM_TEMPERATURE,
     Fluid,
@@ -16,10 +18,8 @@ from dustflow.streams.fluid import (
     mass_fractions,
     pure,
 )
-from dustflow.streams.mixing import mix
-from dustflow.streams.notes import Notes
 from dustflow.streams.stream import Stream
-from dustflow.streams.vocabulary import ATMOSPHERE
+from dustflow.streams.typed.vocabulary import ATMOSPHERE
 from dustflow.units import costing, symbols
 from dustflow.units.contract import Method, Operation, Outcome, Traits, Unit
 from dustflow.units.model_error import ModelError, assumed_error

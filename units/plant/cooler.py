@@ -9,9 +9,9 @@ from pydantic import Field
 from dustflow.streams.arrays import Array, choose
 from dustflow.streams.display_units import HEAT_FLOW, Quantity
 from dustflow.streams.fields import SI, Area, PressureDifference, Temperature
-from dustflow.streams.fluid import ROOM_TEMPERATURE, Fluid, pure
 from dustflow.streams.mixing import mix
 from dustflow.streams.notes import Notes
+from dustflow.streams.properties.fluid import ROOM_TEMPERATURE, Fluid, pure
 from dustflow.streams.stream import Stream
 from dustflow.units import costing, hazards, symbols
 from dustflow.units.contract import DesignOption, Method, Operation, Outcome, Traits, Unit

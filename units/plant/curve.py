@@ -28,8 +28,8 @@ from dustflow.streams.fields import (
     beside_flowsheet,
     input_error,
 )
+from dustflow.streams.files.text_files import Encoding
 from dustflow.streams.particles import GRAVITY
-from dustflow.streams.text_files import Encoding
 from dustflow.units.plant.losses import STANDARD_AIR
 
 MAX_POINTS = 1000

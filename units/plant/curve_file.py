@@ -5,9 +5,9 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from dustflow.streams import quantities
 from dustflow.streams.arrays import Array
-from dustflow.streams.cells import (
+from dustflow.streams.errors import InputError
+from dustflow.streams.files.cells import (
     Cell,
     CellGrid,
     Decimal,
@@ -16,8 +16,8 @@ from dustflow.streams.cells import (
     read_grids,
     text_of,
 )
-from dustflow.streams.errors import InputError
-from dustflow.streams.text_files import file_error
+from dustflow.streams.files.text_files import file_error
+from dustflow.streams.typed import quantities
 
 _HEADER_ROWS = 100
 _MAX_POINTS = 1000

@@ -22,9 +22,9 @@ from dustflow.streams.fields import (
     Temperature,
     Velocity,
 )
-from dustflow.streams.fluid import DRY_AIR, ROOM_TEMPERATURE, Fluid, mass_fractions
 from dustflow.streams.notes import Notes
 from dustflow.streams.particles import GRAVITY
+from dustflow.streams.properties.fluid import DRY_AIR, ROOM_TEMPERATURE, Fluid, mass_fractions
 from dustflow.streams.stream import Stream
 from dustflow.units import costing, symbols
 from dustflow.units.contract import (

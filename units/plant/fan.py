@@ -9,7 +9,7 @@ from dustflow.streams.arrays import Array
 from dustflow.streams.display_units import DUST_LOAD, SHAFT_POWER, Quantity
 from dustflow.streams.fields import Fraction
 from dustflow.streams.notes import Notes
-from dustflow.streams.species import GAS_CONSTANT
+from dustflow.streams.properties.species import GAS_CONSTANT
 from dustflow.streams.stream import Stream
 from dustflow.units import costing, symbols
 from dustflow.units.contract import Method, Operation, Outcome, Traits

@@ -11,8 +11,8 @@ from dustflow.streams.arrays import Array, choose, find_root, ratio
 from dustflow.streams.display_units import PERCENT, Quantity
 from dustflow.streams.fields import Fraction, Number, Pressure, PressureDifference, RotationSpeed
 from dustflow.streams.notes import Doubt, Notes
-from dustflow.streams.quantities import ABSOLUTE_PRESSURE
 from dustflow.streams.stream import Stream
+from dustflow.streams.typed.quantities import ABSOLUTE_PRESSURE
 from dustflow.units.contract import Details, FlowBehaviour, Operation
 from dustflow.units.flow_hooks import impeller_duty
 from dustflow.units.model_error import ModelError, assumed_error

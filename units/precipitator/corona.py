@@ -10,8 +10,8 @@ import numpy as np
 
 from dustflow.streams.arrays import Array
 from dustflow.streams.display_units import DisplayUnit
-from dustflow.streams.fluid import ROOM_TEMPERATURE
-from dustflow.streams.vocabulary import ATMOSPHERE
+from dustflow.streams.properties.fluid import ROOM_TEMPERATURE
+from dustflow.streams.typed.vocabulary import ATMOSPHERE
 
 FIELD_STRENGTH = DisplayUnit("V/m", "kV/cm", "kV/in")
 VACUUM_PERMITTIVITY = 8.8541878e-12

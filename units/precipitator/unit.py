@@ -26,8 +26,8 @@ from dustflow.streams.display_units import (
     Quantity,
 )
 from dustflow.streams.notes import Doubt, Notes
-from dustflow.streams.quantities import ABSOLUTE_PRESSURE
 from dustflow.streams.stream import Stream
+from dustflow.streams.typed.quantities import ABSOLUTE_PRESSURE
 from dustflow.units import costing, hazards, symbols
 from dustflow.units.contract import DesignOption, Details, Method, Operation, Split, Traits
 from dustflow.units.costing.precipitators import field_price_factor

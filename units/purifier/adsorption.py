@@ -7,7 +7,7 @@ competing vapour and no warming of the bed.
 import numpy as np
 
 from dustflow.streams.arrays import Array
-from dustflow.streams.species import GAS_CONSTANT
+from dustflow.streams.properties.species import GAS_CONSTANT
 
 _BENZENE_MOLAR_VOLUME = 88.9e-6
 

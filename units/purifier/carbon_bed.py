@@ -29,9 +29,9 @@ from dustflow.streams.fields import (
     SmallLength,
     input_error,
 )
-from dustflow.streams.fluid import pure
 from dustflow.streams.notes import Notes
-from dustflow.streams.species import canonical, species
+from dustflow.streams.properties.fluid import pure
+from dustflow.streams.properties.species import canonical, species
 from dustflow.streams.stream import Stream
 from dustflow.units import costing, symbols
 from dustflow.units.contract import Method, Operation, Outcome, Traits, Unit

@@ -27,10 +27,10 @@ from dustflow.streams.fields import (
     PressureDifference,
     Temperature,
 )
-from dustflow.streams.fluid import ROOM_TEMPERATURE
 from dustflow.streams.notes import Doubt, Notes
+from dustflow.streams.properties.fluid import ROOM_TEMPERATURE
 from dustflow.streams.stream import Stream
-from dustflow.streams.vocabulary import ATMOSPHERE
+from dustflow.streams.typed.vocabulary import ATMOSPHERE
 from dustflow.units.contract import Details, Method, Operation, Outcome, Unit
 from dustflow.units.grade_curve import VENDOR_CURVE_METHOD, GradeCurve
 from dustflow.units.maldistribution import uneven_transfer_units

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from dustflow.streams.arrays import Array, choose, find_root
-from dustflow.streams.fluid import Fluid, pure
 from dustflow.streams.mixing import solids_heat_rate
 from dustflow.streams.notes import Notes
-from dustflow.streams.species import species
+from dustflow.streams.properties.fluid import Fluid, pure
+from dustflow.streams.properties.species import species
 from dustflow.streams.stream import Stream
 
 # Scrubbers run near this temperature (K), so the gas's enthalpy is expanded about it.

@@ -11,11 +11,11 @@ from dustflow.model.study_sections import CalibrateSection
 from dustflow.model.validation import validated
 from dustflow.results.result import solve
 from dustflow.solver.plan import plan_of
-from dustflow.streams import quantities
 from dustflow.streams.display_units import PERCENT, Quantity
 from dustflow.streams.errors import InputError, error_location
 from dustflow.streams.messages import Message
 from dustflow.streams.notes import default_note
+from dustflow.streams.typed import quantities
 from dustflow.studies import reading
 from dustflow.studies.calibrate import fitting, measurements
 from dustflow.studies.calibrate.fitting import FitData, FitParameter

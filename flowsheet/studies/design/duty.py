@@ -14,8 +14,8 @@ from dustflow.streams.display_units import Quantity
 from dustflow.streams.errors import InputError, Problem, suggest
 from dustflow.streams.messages import Message
 from dustflow.streams.notes import default_note
-from dustflow.streams.parameters import parameter, written
 from dustflow.streams.stream import Stream
+from dustflow.streams.typed.parameters import parameter, written
 from dustflow.units import registry
 
 PRESSURE_CAP = 5000.0

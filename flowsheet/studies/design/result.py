@@ -9,7 +9,7 @@ from dustflow.presentation.table import DisplayTable
 from dustflow.results.result import S
 from dustflow.streams.display_units import Quantity
 from dustflow.streams.messages import Message, fill
-from dustflow.streams.parameters import parameter
+from dustflow.streams.typed.parameters import parameter
 from dustflow.studies.design.ranking import COST_GROUPS, Candidate, Rejected, cost_groups
 from dustflow.studies.result import StudyResult, json_of
 from dustflow.studies.tables import Series, series_table

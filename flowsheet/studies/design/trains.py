@@ -6,8 +6,8 @@ from typing import Any, TypeAlias, get_args
 
 from dustflow.model.flowsheet import FlowsheetData
 from dustflow.presentation.formatter import Formatter
-from dustflow.streams.parameters import parameter
 from dustflow.streams.stream import Stream
+from dustflow.streams.typed.parameters import parameter
 from dustflow.studies.design.duty import SLUDGE_FACTOR, WET, DesignDuty, emission_limit
 from dustflow.studies.optimize.variables import Variable
 from dustflow.units import registry

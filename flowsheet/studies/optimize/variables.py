@@ -11,10 +11,10 @@ from dustflow.model import paths
 from dustflow.model.flowsheet import FlowsheetData
 from dustflow.model.search_sections import OptimizeSection, Span
 from dustflow.results.outputs import output_at
-from dustflow.streams import quantities
 from dustflow.streams.arrays import Array
 from dustflow.streams.errors import InputError, Location, Problem, suggest
 from dustflow.streams.fields import input_error
+from dustflow.streams.typed import quantities
 from dustflow.studies import reading
 
 

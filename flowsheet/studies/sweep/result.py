@@ -19,8 +19,8 @@ from dustflow.results.verdicts import (
     worst,
 )
 from dustflow.results.views import plain
-from dustflow.streams.cells import Written
 from dustflow.streams.display_units import HOURS, DisplayUnit
+from dustflow.streams.files.cells import Written
 from dustflow.studies.case_rows import OWN_COLUMNS, case_blocks
 from dustflow.studies.case_table import DURATION, CaseTable
 from dustflow.studies.result import TabularResult, as_json, json_of

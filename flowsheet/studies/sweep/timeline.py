@@ -9,9 +9,9 @@ import numpy as np
 
 from dustflow.model.study_sections import SweepSection
 from dustflow.streams.arrays import Array, Mask
-from dustflow.streams.cells import text_of
 from dustflow.streams.display_units import HOURS, Quantity
 from dustflow.streams.errors import InputError
+from dustflow.streams.files.cells import text_of
 from dustflow.streams.messages import Kind, Message
 from dustflow.studies.case_table import DURATION, CaseTable
 from dustflow.studies.sweep import timestamps

@@ -15,7 +15,7 @@ from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 import numpy as np
 
 from dustflow.streams.arrays import Array
-from dustflow.streams.cells import Cell, text_of
+from dustflow.streams.files.cells import Cell, text_of
 
 HOUR, DAY = 3600.0, 86_400.0
 _EPOCH, _SPREADSHEET_EPOCH = datetime(1970, 1, 1), datetime(1899, 12, 30)

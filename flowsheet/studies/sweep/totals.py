@@ -14,7 +14,7 @@ from dustflow.solver.solution import Solution
 from dustflow.streams.arrays import Array
 from dustflow.streams.display_units import HOURS, PERCENT, Quantity
 from dustflow.streams.messages import Message
-from dustflow.streams.quantities import YEAR
+from dustflow.streams.typed.quantities import YEAR
 from dustflow.studies.chunks import FAILED, IDLE, SOLVED
 from dustflow.studies.plant import distinct
 from dustflow.studies.run import Run

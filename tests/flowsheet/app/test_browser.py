@@ -17,7 +17,7 @@ import pytest
 from playwright.sync_api import expect, sync_playwright
 
 import dustflow
-from dustflow.streams.cells import MAX_FILE_BYTES
+from dustflow.streams.files.cells import MAX_FILE_BYTES
 from support import EXAMPLES, run_command
 
 CHROMIUM = shutil.which("chromium") or shutil.which("chromium-browser")

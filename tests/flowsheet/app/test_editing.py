@@ -14,7 +14,7 @@ from dustflow.app.yaml_text import data_of
 from dustflow.presentation.case_comparison import comparison_table
 from dustflow.presentation.formatter import Formatter
 from dustflow.streams.fields import Length
-from dustflow.streams.parameters import parameter
+from dustflow.streams.typed.parameters import parameter
 from dustflow.units import Unit, registry
 from support import EXAMPLES
 

@@ -7,7 +7,7 @@ import pytest
 
 from dustflow import load
 from dustflow.model.sections import F_FACTORS
-from dustflow.streams.quantities import from_si
+from dustflow.streams.typed.quantities import from_si
 from support import flowsheet, lognormal, run_command, shared
 
 EMISSION, FLOW = "streams.flue.emission", "feeds.flue.gas.flow"

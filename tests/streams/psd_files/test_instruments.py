@@ -7,8 +7,8 @@ import numpy as np
 import pytest
 from scipy.stats import lognorm
 
-from dustflow.streams.cells import read_grids, text_of
 from dustflow.streams.errors import InputError
+from dustflow.streams.files.cells import read_grids, text_of
 from dustflow.streams.psd_files.options import Options
 from dustflow.streams.psd_files.reader import find_records, read_sample
 from support import shared

@@ -116,7 +116,9 @@ def test_a_copy_is_equal_and_needs_no_file(tmp_path, monkeypatch):
 
 
 def test_the_readers_are_imported_only_when_a_file_is_used():
-    code = "import sys, dustflow.streams.psd; sys.exit('dustflow.streams.cells' in sys.modules)"
+    code = (
+        "import sys, dustflow.streams.psd; sys.exit('dustflow.streams.files.cells' in sys.modules)"
+    )
     assert subprocess.run([sys.executable, "-c", code]).returncode == 0
 
 

@@ -6,8 +6,8 @@ import pytest
 
 from dustflow.streams import Feed, Material
 from dustflow.streams.display_units import Quantity
-from dustflow.streams.parameters import as_written
-from dustflow.streams.quantities import ABSOLUTE_PRESSURE
+from dustflow.streams.typed.parameters import as_written
+from dustflow.streams.typed.quantities import ABSOLUTE_PRESSURE
 from dustflow.testing import check_unit
 from dustflow.units.costing import Prices
 from dustflow.units.plant.air_leak import AirLeak

@@ -6,7 +6,7 @@ from scipy.integrate import quad
 
 import dustflow
 from dustflow.streams.errors import InputError
-from dustflow.streams.fluid import pure
+from dustflow.streams.properties.fluid import pure
 from dustflow.testing import check_unit
 from dustflow.units.grade_curve import VENDOR_CURVE_METHOD
 from dustflow.units.scrubber.spray_tower import SprayTower

@@ -7,15 +7,15 @@ from typing import Any, Literal
 
 import numpy as np
 
-from dustflow.streams import dew_points
 from dustflow.streams.arrays import Array, Mask, anywhere, choose, ratio
 from dustflow.streams.display_units import TEMPERATURE, Quantity
 from dustflow.streams.errors import InputError
 from dustflow.streams.notes import UNBELIEVABLE, Notes
-from dustflow.streams.quantities import ABSOLUTE_PRESSURE
-from dustflow.streams.species import GAS_CONSTANT, species
-from dustflow.streams.species_data import PropertyFit
-from dustflow.streams.vocabulary import ATMOSPHERE, NORMAL_TEMPERATURE
+from dustflow.streams.properties import dew_points
+from dustflow.streams.properties.species import GAS_CONSTANT, species
+from dustflow.streams.properties.species_data import PropertyFit
+from dustflow.streams.typed.quantities import ABSOLUTE_PRESSURE
+from dustflow.streams.typed.vocabulary import ATMOSPHERE, NORMAL_TEMPERATURE
 
 Phase = Literal["gas", "liquid", "dry"]
 ROOM_TEMPERATURE = 293.15

@@ -5,7 +5,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from dustflow.streams.errors import InputError
-from dustflow.streams.text_files import decode, read_bytes
+from dustflow.streams.files.text_files import decode, read_bytes
 
 TEXT = "size: 5 µm\ntemperature: 20 °C\nname: Größe\n"
 

@@ -2,7 +2,7 @@
 
 from functools import cache
 
-from dustflow.streams.species_data import COMMON, Species, stored_species
+from dustflow.streams.properties.species_data import COMMON, Species, stored_species
 
 GAS_CONSTANT = 8.314462618
 _FORMULAS = {word.lower(): key for key, words in COMMON.items() for word in (key, *words)}
@@ -20,6 +20,6 @@ def species(name: str) -> Species:
     if spelt in _FORMULAS:
         return stored_species()[_FORMULAS[spelt]]
     # Imported here, because `chemicals` takes about a second to load.
-    from dustflow.streams.species_fits import look_up
+    from dustflow.streams.properties.species_fits import look_up
 
     return look_up(spelt)

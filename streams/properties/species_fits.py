@@ -1,7 +1,7 @@
 """Fit the scalar correlations of the `chemicals` package with polynomials that take arrays.
 
 Loading `chemicals`' tables takes about a second, so the fits of the common species are kept in
-species.json. `python -m dustflow.streams.species_fits` writes that file again.
+species.json. `python -m dustflow.streams.properties.species_fits` writes that file again.
 """
 
 import json
@@ -15,7 +15,13 @@ import numpy as np
 from chemicals import dippr, heat_capacity, iapws, phase_change, vapor_pressure, viscosity, volume
 
 from dustflow.streams.errors import InputError, nearest
-from dustflow.streams.species_data import COMMON, STORED, PropertyFit, Species, stored_species
+from dustflow.streams.properties.species_data import (
+    COMMON,
+    STORED,
+    PropertyFit,
+    Species,
+    stored_species,
+)
 
 GAS_RANGE = (200.0, 1500.0)
 WATER = COMMON["H2O"][0]

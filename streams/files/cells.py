@@ -17,9 +17,9 @@ from typing import Any, Literal
 
 from dustflow.streams.errors import InputError, Problem, suggest
 from dustflow.streams.fields import NumberWithText
-from dustflow.streams.spaced_text import spaced_rows
-from dustflow.streams.text_files import check_limit, decode, file_error, read_bytes
-from dustflow.streams.workbooks import (
+from dustflow.streams.files.spaced_text import spaced_rows
+from dustflow.streams.files.text_files import check_limit, decode, file_error, read_bytes
+from dustflow.streams.files.workbooks import (
     MAX_ROWS,
     SIGNATURES,
     UNSAVED,

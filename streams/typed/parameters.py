@@ -10,10 +10,10 @@ import numpy as np
 from pydantic import BaseModel
 from pydantic.fields import FieldInfo
 
-from dustflow.streams import quantities
 from dustflow.streams.display_units import Quantity
 from dustflow.streams.fields import SI, Amount, InPercent, Model, Typed
 from dustflow.streams.notes import Note, Notes, default_note
+from dustflow.streams.typed import quantities
 
 
 @dataclass(frozen=True)

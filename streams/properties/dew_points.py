@@ -6,8 +6,8 @@ from functools import cache
 import numpy as np
 
 from dustflow.streams.arrays import Array, Mask, anywhere, choose, find_root
-from dustflow.streams.species import species
-from dustflow.streams.vocabulary import ATMOSPHERE
+from dustflow.streams.properties.species import species
+from dustflow.streams.typed.vocabulary import ATMOSPHERE
 
 ACIDS = ("SO3", "H2SO4")
 """With water vapour, both condense as sulphuric acid."""

@@ -5,8 +5,8 @@ import zipfile
 import openpyxl
 import pytest
 
-from dustflow.streams.cells import is_percent, is_unsaved, read_grids, text_of
 from dustflow.streams.errors import InputError
+from dustflow.streams.files.cells import is_percent, is_unsaved, read_grids, text_of
 from support import shared
 
 

@@ -11,9 +11,9 @@ from dataclasses import dataclass
 from functools import lru_cache
 from typing import Any
 
-from dustflow.streams import vocabulary
 from dustflow.streams.arrays import Array
 from dustflow.streams.errors import InputError, nearest
+from dustflow.streams.typed import vocabulary
 
 MAX_LENGTH = 100
 MAX_POWER = 6

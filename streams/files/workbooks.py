@@ -16,7 +16,7 @@ from xml.etree.ElementTree import fromstring
 from python_calamine import CalamineWorkbook, CellError, SheetTypeEnum, SheetVisibleEnum
 
 from dustflow.streams.errors import InputError
-from dustflow.streams.text_files import check_limit, file_error
+from dustflow.streams.files.text_files import check_limit, file_error
 
 MAX_UNPACKED_BYTES = 50_000_000
 MAX_ROWS = 600_000

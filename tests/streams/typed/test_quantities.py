@@ -6,9 +6,10 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from dustflow import InputError
-from dustflow.streams import Gas, Material, quantities, vocabulary
+from dustflow.streams import Gas, Material
 from dustflow.streams.errors import nearest
-from dustflow.streams.quantities import read_quantity
+from dustflow.streams.typed import quantities, vocabulary
+from dustflow.streams.typed.quantities import read_quantity
 from support import flowsheet
 
 PINT = pint.UnitRegistry()

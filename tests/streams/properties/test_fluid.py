@@ -9,11 +9,11 @@ from chemicals import viscosity as mixing_rules
 from scipy.integrate import quad
 
 from dustflow.streams import Fluid, Gas, Liquid
-from dustflow.streams.fluid import DRY_AIR, pure
 from dustflow.streams.notes import Notes
-from dustflow.streams.species import species
-from dustflow.streams.species_data import COMMON, PropertyFit
-from dustflow.streams.species_fits import fit_species
+from dustflow.streams.properties.fluid import DRY_AIR, pure
+from dustflow.streams.properties.species import species
+from dustflow.streams.properties.species_data import COMMON, PropertyFit
+from dustflow.streams.properties.species_fits import fit_species
 from dustflow.testing import check_unit
 from dustflow.units import Outcome, Unit
 from support import dusty_gas, flowsheet, shared

@@ -1,0 +1,1 @@
+"""Read text files and workbooks into grids of cells."""

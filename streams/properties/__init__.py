@@ -1,0 +1,1 @@
+"""The properties of gases and liquids, pure and mixed."""
