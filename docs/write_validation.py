@@ -83,7 +83,7 @@ CHECKS = {
         ("`electrostatic_separator`", "everything; several constants are assumed"),
         ("`venturi`, `spray_tower`", "pressure drop"),
         ("`carbon_bed`", "isotherm and rate of adsorption"),
-        ("`uv`, `fan`, `pump`, `air_leak`, `hood`", "everything"),
+        ("`uv`, `fan`, `pump`, `air_leak`", "everything"),
     ],
 }
 

@@ -92,14 +92,16 @@ def error_sources(solution: Solution, resized: Collection[str] = ()) -> list[Err
     for name, errors in unit_errors(solution).items():
         unit = solution.operations[name].unit
         for error in errors:
+            # A factor that is set, in the model or on its result, already corrects for the bias.
+            is_set = error.parameter in unit.model_fields_set
+            is_set |= error.quantity in unit.result_factors.model_fields_set
             if name in resized and error.quantity in ResultFactors.model_fields:
                 error = replace(error, parameter="")
             elif name in resized and error.parameter in solution.operations[name].sizes:
                 continue
             owner = unit if error.parameter else unit.result_factors
             key = error.parameter or error.quantity
-            # A factor that the user has set already corrects for the model's bias.
-            bias = 1.0 if key in owner.model_fields_set else error.median
+            bias = 1.0 if is_set else error.median
             groups.setdefault((unit.type, error, getattr(owner, key), bias), []).append(name)
     return [
         ErrorSource(error, tuple(names), tuple(error_path(name, error) for name in names), *values)

@@ -179,7 +179,7 @@ class Result(Generic[S]):
             found.append(Message(f"units.{name}", message, "assumption", "flowsheet"))
         if ideal := [n for n, run in solution.operations.items() if not run.unit.is_installed]:
             which = "every unit" if len(ideal) == len(solution.operations) else ", ".join(ideal)
-            message = f"{which}: ideal, as in a laboratory; installed equipment passes more dust"
+            message = f"{which}: ideal, as in a laboratory; installed equipment has losses"
             found.insert(0, Message("performance", message, "assumption", "performance"))
         found += limit_assumptions(solution)
         with np.errstate(all="ignore"):

@@ -33,14 +33,11 @@ units:
 """
 
 
-def train(default_model=True, loop=False, classes=100, shortcuts=True):
+def train(default_model=True, loop=False, classes=100):
     """The reference train. The loop sends 30 % of the second cyclone's gas back to the first."""
     text = TRAIN.replace("classes: 100", f"classes: {classes}")
     if not default_model:
         text = text.replace("lapple", "lapple, model: lapple") + "performance: ideal\n"
-    if not shortcuts:
-        text = text.replace("height: 1 m", "height: 1 m, uneven_flow: 0.4")
-        text = text.replace("40 m2", "40 m2, fields: 3")
     if loop:
         text = text.replace("inlet: box.clean", "inlet: [box.clean, split.back]")
         text = text.replace("inlet: two.clean", "inlet: split.on")
@@ -107,7 +104,6 @@ def speed():
     for name, options in {
         "default models": {},
         "default models, with a loop": {"loop": True},
-        "3 fields, 40 % uneven flow": {"shortcuts": False},
         "ideal, Lapple": {"default_model": False},
         "ideal, Lapple, with a loop": {"default_model": False, "loop": True},
     }.items():

@@ -240,3 +240,19 @@ def test_only_assumptions_that_move_a_limit_are_shown_and_repeats_once(capsys):
     assert own == [("units.a", "passing"), ("units.a", "state")]
     print_result(result, "si", details=True)
     assert capsys.readouterr().out.count("units.a, b: it is sound") == 1
+
+
+@pytest.mark.parametrize("fitted", ["cut_size_factor", "result_factors.cut_size"])
+@pytest.mark.parametrize("scatter", [1.0, 20.0], ids=["tests that narrow", "tests that do not"])
+def test_a_models_bias_is_not_applied_again_after_calibration(fitted, scatter):
+    """Leith and Licht's cut size is about half the measured one. A fit has taken that in."""
+    bank = {"type": "cyclone", "inlet": "feed", "diameter": 0.8, "model": "leith_licht"}
+    path = "units.a.cut_size"
+    sheet = flowsheet({"a": bank}, limits={path: {"max": 1.0}})
+    before = sheet.solve().ranges[path]
+    assert (before.low * before.high) ** 0.5 > 2 * before.value
+    tests = [{"measured": {path: 2.3 * before.value * x}} for x in (1 / scatter, scatter)]
+    calibrated = sheet.calibrate(fit=f"units.a.{fitted}", tests=tests).result
+    assert bool(calibrated.flowsheet.units["a"].model_error) == (scatter == 1)
+    after = calibrated.ranges[path]
+    assert (after.low * after.high) ** 0.5 == pytest.approx(after.value, rel=0.1)

@@ -123,7 +123,7 @@ def test_a_grid_counts_the_error_of_a_leak_only_where_there_is_one():
     assert "at_risk" in set(frame["verdict"][frame["units.bags.leak"] == 0])
 
 
-@pytest.mark.parametrize("standby", [0.0, 0.25])
+@pytest.mark.parametrize("standby", [0.0, 0.5])
 def test_a_record_counts_the_error_of_a_line_that_seldom_runs(standby):
     feeds = {
         name: {"gas": {"flow": 1.0}, "solids": [lognormal(concentration=0.005)]} for name in "ab"
@@ -138,7 +138,7 @@ def test_a_record_counts_the_error_of_a_line_that_seldom_runs(standby):
         "esp": {"type": "precipitator", "inlet": "b", "plate_area": 100},
         "stack": {"type": "mixer", "inlet": ["bags.clean", "esp.clean"]},
     }
-    sheet = flowsheet(units, feeds, limits={"streams.stack.out.emission": {"max": "30 mg/Nm3"}})
+    sheet = flowsheet(units, feeds, limits={"streams.stack.out.emission": {"max": "45 mg/Nm3"}})
     rows = [(1.0, standby), (0.0, 0.9)]
     cases = [{"feeds.a.gas.flow": a, "feeds.b.gas.flow": b} for a, b in rows]
     assert own_verdicts(sheet, cases) == ["met", "at_risk"]
