@@ -212,6 +212,11 @@ class CleanedFilter(CleanedFilterParameters):
         return concentration.value * flow
 
     def _estimate_penetration(self, feed: Stream, deposit: Deposit, cycle: Cycle) -> Array:
+        """The `installed.bleed_penetration` of each size, with any leak.
+
+        Harder cleaning multiplies the bleed-through by sqrt((1 + k) / 2) (assumed). k is the pulse
+        pressure over 4 bar, times, on a timer, the usual interval over `cleaning_interval`.
+        """
         bleed = self._surface.bleed_through if self.bleed_through is None else self.bleed_through
         # Assumed: half of the emission follows how hard and, on a timer, how often it is cleaned.
         cleaning = self.pulse_pressure / _USUAL_PULSE

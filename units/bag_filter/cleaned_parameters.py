@@ -159,6 +159,7 @@ class CleanedFilterParameters(Separator):
         return self._has_auto_flow and not is_given
 
     def _housing_drop(self, feed: Stream) -> Array:
+        """The housing's loss (Pa), times (rho / 1.2 kg/m3) (Q / rated flow)^2 if it is rated."""
         drop = self.housing_pressure_drop * self.drag_factor
         rated: Array | None = self.rated_flow
         if self._assumes_rated_flow:

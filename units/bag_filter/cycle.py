@@ -68,7 +68,10 @@ def cleaning_cycle(
     Notes
     -----
     The mean is the same whether the bags are cleaned together or in turn. The peak is that of bags
-    cleaned together, and so an upper bound.
+    cleaned together, with one compartment off line, and so an upper bound.
+
+    With neither `cleaning_interval` nor `max_pressure_drop`, the bags are cleaned after the
+    catalogue's `gas_per_cycle`, and sooner as the deposit nears 1 kg/m2 or adds 750 Pa (assumed).
     """
     compartments = bags.setting("compartments")
     online = compartments - bags._offline

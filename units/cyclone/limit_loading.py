@@ -279,7 +279,8 @@ def muschelknautz_vdi(duty: Duty, wall_friction: Array = SMOOTH_WALL_FRICTION) -
 
     Notes
     -----
-    The default f0 of 0.005 holds only at high Reynolds numbers.
+    The default f0 of 0.005 holds only at high Reynolds numbers. Unlike Dyssol, this converts the
+    scroll's angle and interpolates the median on class edges.
 
     References
     ----------

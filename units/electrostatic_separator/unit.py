@@ -206,7 +206,13 @@ class ElectrostaticSeparator(Separator):
     def _drum(
         self, feed: Stream, permittivity: Array, relaxation: Array, notes: Notes
     ) -> tuple[Array, Array]:
-        """The fractions thrown off before the first splitter, and before the second."""
+        """The fractions thrown off before the first splitter, and before the second.
+
+        The corona gives a grain up to Pauthenier's q = 3 er / (er + 2) pi eps0 d^2 E. At the angle
+        theta from the top, a time t later, it is pinned while its adhesion and the image force
+        `image_factor` q^2 exp(-2 t / tau) / (4 pi eps0 d^2) exceed m (omega^2 R - g cos(theta)).
+        The default `image_factor` is set to pin sand of a few hundred um, as in practice.
+        """
         wire = Corona.between(self.electrode_gap, _WIRE_RADIUS, 1.0, _WIRE_SMOOTHNESS)
         why = "there is no corona, so nothing is pinned"
         notes.check_range(
@@ -228,7 +234,11 @@ class ElectrostaticSeparator(Separator):
         return thrown(self.conductor_angle), thrown(self.nonconductor_angle)
 
     def _plate(self, feed: Stream, relaxation: Array) -> tuple[Array, Array]:
-        """The fractions lifted over the first splitter, and over the second."""
+        """The fractions lifted over the first splitter, and over the second.
+
+        After a time t under the electrode, a grain clears a splitter at the offset y if
+        0.832 q E > m (g cos(slope) + 2 y / t^2) + `adhesion` d.
+        """
         lift = physics.lift_force(feed.sizes, feed.particle_density, self._field)
         contact = physics.adhesion_force(feed.sizes, feed.particle_density, self.adhesion)
         time = self.length / 2 / self._surface_speed

@@ -4,6 +4,9 @@ The symbols are those of `physics`, in SI. Re and Eu are on the liquid's density
 `superficial_velocity` u in the body. The source is Coelho and Medronho (2001), Chem. Eng. J. 84,
 7-14, who fitted 160 experiments on seven hydrocyclones. Only its abstract was read: the equations
 and `VALID_PROPORTIONS` are as given in public code that follows it.
+
+Whiten's sharpness is taken as Rietema's. A given or calibrated Rf moves the cut; a given or
+calibrated pressure drop does not.
 """
 
 import numpy as np

@@ -268,6 +268,7 @@ def krebs_cut_size(
     Notes
     -----
     For water, and Cv below `KREBS_LIMIT`. Arterburn gives 40 to 400 um as the practical range.
+    The apex acts only through dp, so at a fixed flow a wider one coarsens the cut a little.
 
     References
     ----------

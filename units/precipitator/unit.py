@@ -173,7 +173,11 @@ class Precipitator(PrecipitatorParameters):
         return supply.layer_resistivity(feed, notes) if self.model == "charging" else None
 
     def _operating_point(self, feed: Stream, notes: Notes) -> OperatingPoint | None:
-        """The voltage and current of the corona; None for a model that has none."""
+        """The voltage and current of the corona; None for a model that has none.
+
+        The default voltage gives the typical field, but is at least 1.5 times onset and at most
+        90 % of sparkover.
+        """
         if self._basis not in _DEFAULT_FIELD:
             return None
         gap, density = self._gap, corona.relative_density(feed.temperature, feed.pressure)

@@ -145,6 +145,11 @@ class SprayTower(Scrubber):
         return lambda height: per_metre * physics.effective_height(height, merging)
 
     def _rate(self, contact: Contact, notes: Notes) -> Capture:
+        """The capture, and the drops' weight as the pressure drop: a r vg / (vt - vg) rho_l g Z.
+
+        a is `active_spray`, r the liquid-to-gas ratio, vg the gas's velocity, vt the drops'
+        terminal velocity and Z the height.
+        """
         assert self.height is not None
         falling, rising = self._velocities(contact, self.diameter, notes)
         notes.assume_defaults("drop_size")
