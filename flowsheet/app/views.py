@@ -18,12 +18,14 @@ from dustflow.presentation import limit_tables, result_tables
 from dustflow.presentation.case_comparison import comparison_table
 from dustflow.presentation.exhaust_tables import exhaust_tables
 from dustflow.presentation.table import DisplayTable, message_table
+from dustflow.presentation.verdict import in_words
 from dustflow.report import page, svg
 from dustflow.report.figure_svg import figure_svg
 from dustflow.report.plots import result_figures
 from dustflow.report.psd_plot import samples_figure
 from dustflow.report.verdict import permit_basis, verdict
 from dustflow.results.result import Result
+from dustflow.results.verdicts import VERDICTS
 from dustflow.sheet import example_files
 from dustflow.streams.display_units import PARTICLE_SIZE
 from dustflow.streams.errors import Location, Problem
@@ -173,6 +175,9 @@ def _editor(space: Workspace) -> str:
         faulty = {_owner(problem) for problem in space.problems}
         context["strips"] = clickable_strips(result, formatter, space.selected, faulty)
         rows = limit_tables.limit_table(result.assessment, formatter).rows
+        # The pane shows only its first rows without scrolling, so the worst come first.
+        order = [in_words(name) for name in reversed(VERDICTS)]
+        rows = sorted(rows, key=lambda row: order.index(str(row[1])))
         context["limits"] = [[_path_in_words(str(path)), *rest] for path, *rest in rows]
         context["warnings"] = message_table("", result.warnings, formatter).rows
     has_files = any(size_files.named_files(data))

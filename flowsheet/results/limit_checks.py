@@ -16,7 +16,7 @@ from dustflow.results.views import permit_of
 from dustflow.solver.plan import inner_sheet, plan_of
 from dustflow.solver.solution import Solution
 from dustflow.streams.arrays import Array
-from dustflow.streams.display_units import FractionUnit
+from dustflow.streams.display_units import DisplayUnit, FractionUnit, Quantity, display_unit
 from dustflow.streams.errors import InputError, Location, Problem, error_location
 from dustflow.streams.typed import quantities
 from dustflow.streams.typed.parameters import parameter
@@ -45,6 +45,16 @@ class LimitCheck:
     is_signed: bool
     key: str = ""
     """Its name among the limits: the path, with ` #2` and so on for a path's later limits."""
+    currency: str = "USD"
+
+    def shown(self, value: float, unit: str) -> Quantity:
+        """A value for a message, with money in its flowsheet's currency."""
+        if "USD" not in unit:
+            return Quantity(value, unit)
+        names = (
+            display_unit(unit, system).replace("USD", self.currency) for system in ("si", "us")
+        )
+        return Quantity(value, DisplayUnit(unit, *names))
 
     @property
     def sides(self) -> list[int]:
@@ -131,6 +141,7 @@ def read_limit(
         check = LimitCheck(path, location, output, rival, limit, bare, _is_signed(sheet, output))
         check.validate()
         if output.section == "cost" and sheet.economics:
+            check = replace(check, currency=sheet.economics.currency)
             typed = {quantities.currency_of(str(b)) for b in (limit.min, limit.max)}
             if other := typed - {None, sheet.economics.currency}:
                 raise InputError(

@@ -25,7 +25,6 @@ from dustflow.results.verdicts import (
 from dustflow.results.views import plain
 from dustflow.solver.solution import Solution
 from dustflow.streams.arrays import Array, ratio
-from dustflow.streams.display_units import Quantity
 
 
 @dataclass(frozen=True)
@@ -193,7 +192,7 @@ class Assessment:
         if widened:
             text += ", and is wider as {widened} is outside its valid range"
         values = {
-            "end": Quantity(end, self._value(check)[1]),
+            "end": check.shown(end, self._value(check)[1]),
             "when": when,
             "widened": next(iter(widened), ""),
         }

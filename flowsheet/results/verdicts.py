@@ -90,7 +90,7 @@ def judge_value(check: LimitCheck, value: float, low: float, high: float, unit: 
         end = high if is_above else low
         text = f"its range reaches {'up' if is_above else 'down'} to {{end:.3g}}"
         text = text if math.isfinite(end) else "its range could not be solved"
-        return because(verdict, text, end=Quantity(end, unit))
+        return because(verdict, text, end=check.shown(end, unit))
     return Judgement(verdict)
 
 

@@ -36,7 +36,7 @@ from dustflow.units.model_error import VENDOR_COLLECTION, ModelError, assumed_er
 from dustflow.units.precipitator.corona import FIELD_STRENGTH, Corona
 from dustflow.units.precipitator.physics import field_charging_rate, polarisation
 
-# All assumed: see the manual page.
+# All assumed.
 _CORONA_ARC, _CORONA_END = math.radians(30), math.radians(60)
 _WIRE_RADIUS, _WIRE_SMOOTHNESS = 1.25e-4, 0.85
 _FRICTION = 0.4

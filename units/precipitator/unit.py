@@ -39,7 +39,7 @@ from dustflow.units.precipitator.corona import FIELD_STRENGTH
 from dustflow.units.precipitator.parameters import DEFAULTS, MAX_FIELDS, PrecipitatorParameters
 from dustflow.units.precipitator.supply import OperatingPoint
 
-# All assumed: see the manual page.
+# All assumed.
 _DEFAULT_PERMITTIVITY = 4.0
 _DEFAULT_FIELD = {"charging": 3e5, "two_stage": 4.8e5}
 _WIRE_SMOOTHNESS = {"charging": 0.6, "two_stage": 0.85}

@@ -30,7 +30,7 @@ from dustflow.units.precipitator.parameters import MAX_FIELDS
 from dustflow.units.precipitator.unit import Precipitator
 from dustflow.units.scrubber.base import Capture, Carryover, Contact, Scrubber
 
-# All assumed: see the manual page.
+# All assumed.
 _DEFAULTS = {"gas_velocity": 2.0, "velocity_heads": 0.0, "fields": 2, "sneakage": 0.02}
 _NO_DRY_LAYER = {"rapping_loss": 0.0, "agglomerate_size": None, "layer_sparking": 0.0}
 _CORONA_KEYS = (

@@ -155,7 +155,8 @@ def _stacks(existing: Result) -> tuple[str, ...]:
         return existing.products
     taken = collected(existing.solution)
     gases = (name for name in existing.products if existing.streams[name].phase == "gas")
-    return tuple(name for name in gases if name not in taken)
+    outer = {flat: name for name, flat in existing.solution.plan.parts.aliases.items()}
+    return tuple(outer.get(name, name) for name in gases if name not in taken)
 
 
 def _default_prices(

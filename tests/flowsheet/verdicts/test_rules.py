@@ -441,3 +441,14 @@ def test_samples_that_hold_but_overheat_the_bags_are_said_to():
 def test_a_limits_result_is_plain_data():
     (limit,) = plant({"bags": BAGS}, {STACK: {"max": 1e-3}}).solve().limits
     assert json.loads(json.dumps(asdict(limit)))["max"] == 1e-3
+
+
+def test_a_reason_gives_money_in_the_flowsheets_currency():
+    sheet = flue({}, {}).with_values({"economics": {"currency": "EUR", "exchange_rate": 0.9}})
+    limits = {"cost.capital": {"max": 1.05 * sheet.solve()["cost.capital"]}}
+    assert sheet.with_values({"limits": limits}).solve().limits[0].reason.endswith(" EUR")
+
+
+def test_design_cleans_the_gas_that_leaves_an_inner_flowsheet():
+    found = around(flue({}, {})).design(emission="0.1 mg/Nm3", max_stages=1)
+    assert found.candidates[0].flowsheet.solve().verdict == "met"
