@@ -90,6 +90,11 @@ def bag_filter(
     m2. They, that range and the 2.19 are from memory, and unchecked.
     Wang et al. confirm the 1.18, but have 2.17 for the 2.19.
 
+    The fit is to units in service from 1980, each escalated from that unit's year. The reports give
+    no cloth area, so 4 ft/min is assumed for the 141 pulse jets, 2 for the 74 with reverse air and
+    2.5 for the 6 shakers. The medians of reported over ours are 0.96, 1.00 and 0.97. The scatter is
+    the price's error: a gsd of 2.4 for a pulse jet, and reverse air's 1.9 for the other two.
+
     References
     ----------
     US EPA, Air Pollution Control Cost Manual, EPA/452/B-02-001, section 6, chapter 1.

@@ -13,7 +13,7 @@ from dustflow.units.model_error import ModelError
 _PRECIPITATOR_INSTALLATION = AUXILIARIES * 1.18 * 2.24
 _SMALLEST, _LARGEST = 1e4 * SQUARE_FOOT, 1e6 * SQUARE_FOOT
 _FLEET_FACTOR = 0.75
-"""What US coal plants report over the correlation: see docs/costs.md."""
+"""What US coal plants report over the correlation: see `precipitator`."""
 _ERROR = ModelError(
     "cost", 2.2, "measured", "costs that US coal plants report (EIA)", narrowed_by=QUOTE
 )
@@ -51,6 +51,11 @@ def precipitator(prices: Prices, plate_area: Array, fields: Array = 4) -> Cost:
     Fitted for 930 to 93,000 m2. That range and the 2.24 are from memory, and that the money is USD
     of 1987 is inferred. The source changes branch at 50,000 ft2, with a step of 3 %. Taking the
     larger branch moves the joint to 57,700 ft2, where they meet.
+
+    The 0.75 and the price's error, a gsd of 2.2, are fitted to what US coal plants report on EIA
+    form 860 for units in service from 1980, each escalated from that unit's year. Ours is for the
+    reported flow, temperature and design efficiency, with a fan, on 6 g/m3 of AP-42's coal ash.
+    The median of ours over reported is 1.00 for 212 cold-side units, and 1.21 for 31 hot-side ones.
 
     References
     ----------

@@ -13,7 +13,7 @@ from dustflow.units.model_error import ModelError
 _SCRUBBER_INSTALLATION = AUXILIARIES * 1.08 * 1.91
 _SMALLEST, _LARGEST = 2000 * CFM, 20_000 * CFM
 _FLEET_FACTOR = 2.8
-"""What US coal-fired plants report over the price of the largest modules: see docs/costs.md."""
+"""What US coal-fired plants report over the price of the largest modules: see `venturi`."""
 _ERROR = ModelError(
     "cost", 2.5, "fitted", "the few costs that US coal plants report (EIA)", narrowed_by=QUOTE
 )
@@ -55,6 +55,11 @@ def venturi(prices: Prices, gas_flow: Array, water_flow: Array, *, effluent: Arr
     -----
     Fitted for 2,000 to 20,000 acfm (0.94 to 9.4 m3/s). The gas flow sizes the mist eliminator,
     which is most of the steel. A narrower throat is paid for in the fan and its power.
+
+    The 2.8 and the price's error, a gsd of 2.5, are fitted to EIA form 860 as for a `precipitator`,
+    at 5 kPa. The median of ours over reported is 1.10 for five venturis, which span a factor of 100
+    and all stand at plants that also scrub SO2. With the ten from before 1980, escalated by an
+    index from memory, the median is about 0.5.
 
     References
     ----------

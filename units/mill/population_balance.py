@@ -73,6 +73,9 @@ def class_matrix(
     parent's size, and that law is averaged over the grid's own classes. On root-2 classes this is
     Austin's equation exactly, and on finer ones it converges with the square of their width.
 
+    Two mixers suit an overflow mill, in which tracer tests find two to three. In the example
+    `ball_mill_circuit`, one or three would move the overflow's P80 by up to 5 %.
+
     References
     ----------
     Austin, Klimpel and Luckie (1984), and Herbst and Fuerstenau (1980), as given in
