@@ -126,6 +126,10 @@ class Document:
                 f"{name} was changed on disk since it was opened, so it is not saved; "
                 "save under another name, or reload it"
             )
+        if known and (guess := decode(known, path)[1]):
+            raise InputError(
+                f"{guess}, which may be wrong; save under another name, to keep {name}"
+            )
         old = self._on_disk or b""
         content = self.text.replace("\n", "\r\n" if b"\r\n" in old else "\n").encode()
         content = codecs.BOM_UTF8 * old.startswith(codecs.BOM_UTF8) + content

@@ -16,6 +16,8 @@ from dustflow.presentation.table import DisplayTable, cell_text, grouped_message
 from dustflow.streams.messages import Message
 
 WIDTH = 100
+# rich's own stand-in, where the output is not Unicode, sets bars between the columns.
+_DASHED_HEAD = box.Box("    \n    \n -- \n" + "    \n" * 5, ascii=True)
 
 
 def print_table(table: DisplayTable, digits: int = 4) -> None:
@@ -24,7 +26,8 @@ def print_table(table: DisplayTable, digits: int = 4) -> None:
         return
     headers = ["\n".join(map(printable, header.split("\n"))) for header in table.headers]
     rows = [[cell_text(cell, digits) for cell in row] for row in table.rows]
-    shown = Table(box=box.SIMPLE_HEAD, show_edge=False, padding=(0, 1, 0, 0), pad_edge=False)
+    rule = _DASHED_HEAD if Console().options.ascii_only else box.SIMPLE_HEAD
+    shown = Table(box=rule, show_edge=False, padding=(0, 1, 0, 0), pad_edge=False)
     for header, is_numeric, *cells in zip(headers, table.numeric_columns(), *rows, strict=True):
         longest_word = max(map(cell_len, " ".join((header, *cells)).split()), default=0)
         shown.add_column(

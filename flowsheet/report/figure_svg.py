@@ -17,7 +17,8 @@ def figure_svg(figure: Figure, prefix: str) -> Element:
     """`prefix` starts every id, and must differ between the figures of one page."""
     text = StringIO()
     # Without a salt, matplotlib makes up new ids each time.
-    with rc_context({"svg.fonttype": "none", "svg.hashsalt": "-"}), warnings.catch_warnings():
+    settings = {"svg.fonttype": "none", "svg.hashsalt": "-", "savefig.bbox": "standard"}
+    with rc_context(settings), warnings.catch_warnings():
         # The browser supplies the glyphs, so our plots' own search for fonts is bypassed.
         warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not")
         Figure.savefig(figure, text, format="svg")

@@ -10,7 +10,7 @@ from dustflow.results import doubts
 from dustflow.results.life import SPENT, State, worst_lives
 from dustflow.results.limit_checks import ROUND_OFF, SIDES, LimitCheck, limit_checks
 from dustflow.results.ranges import Ranges
-from dustflow.results.table import table_of
+from dustflow.results.table import table_of, to_permit_basis
 from dustflow.results.verdicts import (
     CONFIDENCE,
     VERDICTS,
@@ -24,7 +24,7 @@ from dustflow.results.verdicts import (
 )
 from dustflow.results.views import plain
 from dustflow.solver.solution import Solution
-from dustflow.streams.arrays import Array, ratio
+from dustflow.streams.arrays import Array
 
 
 @dataclass(frozen=True)
@@ -102,20 +102,13 @@ class Assessment:
     def _ends(self, check: LimitCheck, side: int) -> Iterator[tuple[float, State, bool]]:
         """Ever more adverse values: each with the filters' state, and whether errors are in it."""
         life = worst_lives(self.solution).get((check.key, side))
-        scale = self._to_permit_basis(check) if side > 0 else 1.0
+        scale = float(to_permit_basis(self.table, check)[0]) if side > 0 else 1.0
         if life:
             yield scale * life.value, life.state, False
         if self.confidence > 0.5 and not math.isnan(self._value(check)[0]):
             yield scale * self.ranges.end(check, side), (), True
             if life:
                 yield scale * self.ranges.end(check, side, life.state), life.state, True
-
-    def _to_permit_basis(self, check: LimitCheck) -> float:
-        """A bound that may be meant on the permit's basis must hold over the range on that too."""
-        if check.rival is None:
-            return 1.0
-        with np.errstate(all="ignore"):
-            return float(np.fmax(ratio(check.rival.read(self.solution), self._value(check)[0]), 1))
 
     def end(self, check: LimitCheck, side: int) -> float:
         """The lowest (-1) or highest (1) that a limit's value gets, over its range and life."""
@@ -187,7 +180,7 @@ class Assessment:
             text = f"it {'rises' if side > 0 else 'falls'} to {{end:.3g}}"
         if state:
             text += "{when}"
-        if side > 0 and self._to_permit_basis(check) > 1:
+        if side > 0 and float(to_permit_basis(self.table, check)[0]) > 1:
             text += " on a permit's basis, which `basis: stream` rules out"
         if widened:
             text += ", and is wider as {widened} is outside its valid range"

@@ -7,7 +7,7 @@ import numpy as np
 from dustflow.model.flowsheet import FlowsheetData
 from dustflow.results.design_points import DesignPoints, worst_excess
 from dustflow.results.limit_checks import ROUND_OFF, SIDES, limit_checks
-from dustflow.results.table import Table
+from dustflow.results.table import Table, to_permit_basis
 from dustflow.streams.arrays import Array, Indices
 
 # Besides the extreme cases, so many show which errors matter, and so many how wide the ranges are.
@@ -24,13 +24,20 @@ def range_ends(
     values = np.array([table[check.output.path] for check in checks])
     if table.failed.all():
         return np.array([values, values])
-    columns = [*values, *inputs.values(), *(w.doubt.distance for w in table.warnings if w.doubt)]
+    factors = np.array([to_permit_basis(table, check) for check in checks])
+    columns = [
+        *values,
+        *np.log(factors),
+        *inputs.values(),
+        *(w.doubt.distance for w in table.warnings if w.doubt),
+    ]
     points = errors.placed(sheet, inputs, table, _telling_cases(table, columns, _PLACING))
     if not points.points:
         return np.array([values, values])
 
     def solved(cases: Indices) -> Array:
-        return points.ends(values[:, cases], points.solve(sheet, inputs, table, cases))
+        low, high = points.ends(values[:, cases], points.solve(sheet, inputs, table, cases))
+        return np.array([low, high * factors[:, cases]])
 
     cases = _telling_cases(table, columns, _MEASURING + _PLACING * len(columns))
     measured, excess = solved(cases), np.array(list(table.limit_excess.values()))

@@ -13,7 +13,7 @@ from dustflow.results.limit_checks import LimitCheck, limit_checks
 from dustflow.results.limit_doubts import limit_notes
 from dustflow.results.outputs import Output
 from dustflow.solver.solution import Solution
-from dustflow.streams.arrays import Array, Mask, in_any_class
+from dustflow.streams.arrays import Array, Mask, in_any_class, ratio
 from dustflow.streams.errors import InputError, Location, Problem
 from dustflow.streams.messages import Message
 from dustflow.streams.notes import Doubt, Note, Range
@@ -60,6 +60,7 @@ class Table(Mapping[str, Array]):
     """With `margins`: the same for each model's valid range, by `units.name: quantity`."""
     cost_range_excess: dict[str, Array] = field(default_factory=dict, kw_only=True)
     """With `margins` and a cost among the outputs: the same for the range of each price's data."""
+    _to_permit_basis: dict[str, Array] = field(default_factory=dict, kw_only=True, repr=False)
     index: Any = None
     """The index of the DataFrame that held the cases, if one did."""
 
@@ -85,6 +86,11 @@ class Table(Mapping[str, Array]):
         return frame
 
 
+def to_permit_basis(table: Table, check: LimitCheck) -> Array:
+    """For each case, the factor on a range whose bound may be meant on the permit's basis."""
+    return table._to_permit_basis.get(check.key, np.ones(len(table.failed)))
+
+
 def _per_case(value: Any) -> Any:
     return value.reshape(-1) if isinstance(value, np.ndarray) else value
 
@@ -106,6 +112,7 @@ class TableBuilder:
         self.problems: dict[int, Problem] = {}
         self.warnings: dict[tuple[object, ...], BatchWarning] = {}
         self.limit_excess = {check.key: np.full(cases, math.nan) for check in checks or ()}
+        self.to_permit_basis = {check.key: np.ones(cases) for check in checks or () if check.rival}
         self.range_excess: dict[str, Array] = {}
         self.cost_range_excess: dict[str, Array] = {}
         read = (*outputs, *(check.output for check in checks or ()))
@@ -130,6 +137,9 @@ class TableBuilder:
         for check in self.checks or ():
             value, excess = check.measure(solution)
             self.limit_excess[check.key][chunk] = _per_case(excess)
+            if check.rival:
+                factor = np.fmax(ratio(check.rival.read(solution), value), 1.0)
+                self.to_permit_basis[check.key][chunk] = _per_case(factor)
             notes = limit_notes(check, solution, value, excess)
             for refusal in notes.refusals:
                 self.fail(chunk, check.location, refusal)
@@ -198,6 +208,7 @@ class TableBuilder:
             self.limit_excess,
             self.range_excess,
             cost_range_excess=self.cost_range_excess,
+            _to_permit_basis=self.to_permit_basis,
         )
 
 

@@ -21,7 +21,7 @@ from dustflow.results.result import Result
 from dustflow.streams.arrays import Array
 from dustflow.streams.errors import InputError
 from dustflow.streams.messages import Message
-from dustflow.studies.chunks import Cases, Chunk, Task, solve_chunk
+from dustflow.studies.chunks import SOLVED, Cases, Chunk, Task, solve_chunk
 from dustflow.studies.options import Progress, reporting
 from dustflow.studies.plant import Plant
 from dustflow.studies.store import AGAIN, FORMAT, Folder, Store
@@ -222,16 +222,16 @@ def _is_earlier(version: str, present: str) -> bool:
 
 
 def _why_outdated(folder: Folder, identity: dict[str, Any], task: Task, cases: Cases) -> str:
-    """Why an earlier release's chunks cannot be resumed from, if they cannot.
-
-    Releases write flowsheets out differently, so the numbers stand in for the flowsheet's digest.
-    """
+    """Why an earlier release's chunks cannot be resumed from, if they cannot."""
     stored = folder.manifest()
-    if any(stored.get(key) != identity[key] for key in ("cases", "count", "chunk", "outputs")):
-        return "has other cases or outputs"
+    if any(stored.get(key) != identity[key] for key in ("flowsheet", "cases", "count", "chunk")):
+        return "is not known to be of this flowsheet and these cases"
+    if stored.get("outputs") != identity["outputs"]:
+        return "holds other outputs than this study needs"
     if identity["limits"] or stored.get("limits"):
         return "its verdicts are not this version's"
     kept = [index for index in range(-(-cases.count // CHUNK)) if index in folder]
+    kept = [index for index in kept if np.any(folder[index].status == SOLVED)]
     for index in {*kept[:1], *kept[-1:]}:
         rows = cases.rows(index * CHUNK, min((index + 1) * CHUNK, cases.count))
         if not _agree(folder[index], solve_chunk(task, rows)):
@@ -240,9 +240,8 @@ def _why_outdated(folder: Folder, identity: dict[str, Any], task: Task, cases: C
 
 
 def _agree(old: Chunk, new: Chunk) -> bool:
-    both = old.status == new.status
-    return bool(both.any()) and np.allclose(
-        old.values[:, both], new.values[:, both], 1e-6, 0.0, equal_nan=True
+    return np.array_equal(old.status, new.status) and np.allclose(
+        old.values, new.values, 1e-6, 0.0, equal_nan=True
     )
 
 

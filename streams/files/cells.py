@@ -36,6 +36,8 @@ MAX_CELL_LENGTH = 1_000
 Cell = float | str | None
 Decimal = Literal["point", "comma"]
 
+# Western and Russian words, and the signs of units. Another code page's bytes seldom read as these.
+_LEGIBLE = re.compile(r"(?=[À-ÿ]*[A-Za-z])[A-Za-zÀ-ÿ]{3,}|[А-яё]{3,}|[²³°µ·ηΔ]")
 _SEPARATORS = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas", " ": "spaces"}
 _EXPONENT = r"(?:[eE][+-]?[0-9]{1,3})?"
 _NUMBERS = {
@@ -123,6 +125,10 @@ class CellGrid:
     """Whether the worksheet is hidden."""
     encoding_note: str = ""
     """Which code page was guessed. Errors repeat it, as a wrong guess may be their cause."""
+
+    def may_be_garbled(self, text: str) -> bool:
+        """Whether a wrong guess of the code page may have hidden a unit or symbol in this text."""
+        return bool(self.encoding_note) and not _LEGIBLE.sub("", text).isascii()
 
     def place(self, row: int) -> str:
         """Where in the file a row is."""

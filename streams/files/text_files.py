@@ -20,6 +20,9 @@ _UNICODE = ("ascii", "utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "
 _CODE_PAGES = ("cp1252", "cp1251", "cp932", "gb18030", "euc_kr")
 # Instruments pad a file with zero bytes, and DOS programs end one with Ctrl-Z.
 _PADDING = "\x00\x1a"
+# Rows of plain numbers say nothing of the encoding, and would drown the headings that do.
+# A line of UTF-16 has zero bytes, and stays.
+_ASCII_LINES = re.compile(rb"(?<![^\r\n])[\x01-\x7f]*[\r\n](?:[\0\x1a]+\Z|(?!\0))")
 _ONLY_FOLDER: ContextVar[Path | None] = ContextVar("only_folder", default=None)
 
 
@@ -92,11 +95,12 @@ Encoding = Annotated[
 
 def decode(content: bytes, path: Path | str, encoding: str | None = None) -> tuple[str, str]:
     """Text with `\\n` line ends, and a note if its code page was guessed, or else no note."""
+    sample = _ASCII_LINES.sub(b"", content)
     used = (
         encoding
         or chardet.detect(
-            content,
-            max_bytes=len(content.rstrip(_PADDING.encode())) or 1,
+            sample,
+            max_bytes=len(sample.rstrip(_PADDING.encode())) or 1,
             include_encodings=_UNICODE + _CODE_PAGES,
             no_match_encoding=None,
             compat_names=False,

@@ -78,9 +78,8 @@ def _unit(table: PsdTable, chosen: list[SizeColumn], log: ParseLog) -> str | Non
         return unit
     if {mark.unit for mark in marks} == {"inch", None}:
         return "astm"  # under 3/8" and 1", whole numbers are sieve numbers
-    # Foreign letters after a heading's first word may be its unit, read in the wrong code page.
-    is_foreign = any(re.search(r"[ (\[,/].*[^\0-~]", sizes.heading.text) for sizes in chosen)
-    if not (is_foreign and table.grid.encoding_note) and (unit := _unit_nearby(table)):
+    own = (*(sizes.heading.text for sizes in chosen), *map(text_of, table.grid.rows[table.rows[0]]))
+    if not any(map(table.grid.may_be_garbled, own)) and (unit := _unit_nearby(table)):
         log.reading.append("the unit is taken from the text around the table")
     elif unit := log.reader.unit:
         log.reading.append(f"no unit is given; {log.reader.name} uses {unit}")

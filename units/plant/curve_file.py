@@ -139,6 +139,9 @@ def _find(grid: CellGrid, takes_head: bool) -> tuple[CellGrid, int, Columns] | N
         if not takes_head or "pressure_rise" in found:
             found.pop("head", None)
         if "flow" in found and ("pressure_rise" in found or "head" in found):
+            for text in filter(grid.may_be_garbled, map(text_of, cells)):
+                message = f"'{text}' may be garbled; set `encoding`, or save the file as UTF-8"
+                raise grid.input_error(message, row)
             if "power" in found:
                 found.pop("efficiency", None)
             columns = {key: _only(grid, row, key, entries) for key, entries in found.items()}

@@ -16,7 +16,7 @@ import pytest
 import dustflow
 from dustflow import InputError
 from dustflow.studies.workers import Workers
-from support import EXAMPLES, run_command
+from support import EXAMPLES, flowsheet, run_command
 
 VARY = {"units.bank.diameter": np.linspace(0.3, 0.7, 25), "units.bank.count": [3, 4, 6]}
 
@@ -201,6 +201,17 @@ def test_an_earlier_checkpoint_resumes_if_its_numbers_hold(small_chunks, tmp_pat
     assert seen[0][1] - seen[0][0] == left
     drops = [x.to_dataframe()["units.bank.pressure_drop"].tolist() for x in (found, sheet.sweep())]
     assert drops[0] == pytest.approx(drops[1], rel=1e-9)
+
+
+def test_an_earlier_checkpoint_of_a_record_with_idle_ends_is_checked_too(small_chunks, tmp_path):
+    sheet = flowsheet({"bank": {"type": "cyclone", "inlet": "feed", "diameter": 0.8}})
+    table = {"feeds.feed.gas.flow": [0.0] * 32 + [1.0] * 32 + [0.0] * 32}
+    sheet.sweep(table=table, step="1 h", checkpoint=tmp_path / "parts")
+    manifest = tmp_path / "parts" / "study.json"
+    manifest.write_text(manifest.read_text().replace(dustflow.__version__, "0.2.0"))
+    other = sheet.with_values({"units.bank.count": 2})
+    found = other.sweep(table=table, step="1 h", checkpoint=tmp_path / "parts")
+    assert found.totals == other.sweep(table=table, step="1 h").totals
 
 
 @pytest.fixture

@@ -11,6 +11,7 @@ from dustflow.app.document import Folder
 from dustflow.app.workspace import Workspace
 from dustflow.presentation.formatter import Formatter
 from dustflow.report.page import report_page
+from dustflow.results.verdicts import VERDICTS
 from support import flowsheet, lognormal
 
 FLOW = "feeds.feed.gas.flow"
@@ -81,7 +82,7 @@ def test_run_a_grid_a_record_the_report_and_the_app_agree(seed, tmp_path):
     sheet.save(tmp_path / "a.yaml")
     space = Workspace(Folder(tmp_path))
     space.open_file("a.yaml")
-    assert shown(views.body(space)) == expected
+    assert shown(views.body(space)) == sorted(expected, key=VERDICTS.index, reverse=True)
     if seed % 3 == 0:  # a report's plots take most of a second
         assert shown(report_page(result, Formatter.of(sheet), None)) == expected
 
@@ -159,6 +160,21 @@ def test_no_row_of_a_long_record_is_greener_than_its_own_run():
     assert 200 < len(met) < 1800
     nearest = met.nlargest(40, "streams.esp.clean.concentration")
     assert set(own_verdicts(sheet, nearest[list(table)].to_dict("records"))) == {"met"}
+
+
+def test_each_case_is_brought_to_the_permits_basis_by_its_own_oxygen():
+    rng = np.random.default_rng(0)
+    gas = {"flow": 1.0, "composition": FLUE, "temperature": 423.15}
+    feeds = {"feed": {"gas": gas, "solids": [lognormal(concentration=0.005)]}}
+    units = {"leak": {"type": "air_leak", "inlet": "feed", "fraction": 0.05}}
+    units["esp"] = {"type": "precipitator", "inlet": "leak.out", "plate_area": 100}
+    limits = {"streams.esp.clean.concentration": {"max": 2.3e-4}}
+    sheet = flowsheet(units, feeds, permit={"reference_oxygen": 0.03}, limits=limits)
+    table = {FLOW: rng.uniform(0.4, 1.0, 80), "units.leak.fraction": rng.uniform(0, 1, 80)}
+    frame = sheet.sweep(table=table, step="1 h").to_dataframe()
+    met = frame[frame["verdict"] == "met"]
+    assert 10 < len(met) < 70
+    assert set(own_verdicts(sheet, met[list(table)].to_dict("records"))) == {"met"}
 
 
 @pytest.mark.parametrize("seed", range(6))

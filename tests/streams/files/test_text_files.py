@@ -92,3 +92,19 @@ def test_what_is_not_a_file_of_a_fair_size_is_refused(tmp_path):
     for name, message in cases.items():
         with pytest.raises(InputError, match=message):
             read_bytes(tmp_path / name, 1000)
+
+
+@pytest.mark.parametrize("rows", [3, 50, 5000])
+@pytest.mark.parametrize(
+    ("heading", "encoding"),
+    [
+        ("Flow (m³/h);Temperature (°C)", "cp1252"),
+        ("Débit (m³/h);Température (°C)", "cp1252"),
+        ("Größe [µm];Durchgang [%]", "cp1252"),
+        ("Время;Расход [m3/h]", "cp1251"),
+        ("시간;유량 [m3/h]", "euc_kr"),
+    ],
+)
+def test_the_rows_of_a_table_do_not_sway_the_guess(heading, encoding, rows):
+    text = f"{heading}\n" + "".join(f"{3600 + row};20.5\n" for row in range(rows))
+    assert decode(text.encode(encoding), "f")[0] == text
