@@ -3,6 +3,7 @@
 import re
 import warnings
 from io import StringIO
+from typing import Any
 from xml.etree.ElementTree import Element, fromstring
 
 from matplotlib import rc_context
@@ -17,7 +18,7 @@ def figure_svg(figure: Figure, prefix: str) -> Element:
     """`prefix` starts every id, and must differ between the figures of one page."""
     text = StringIO()
     # Without a salt, matplotlib makes up new ids each time.
-    settings = {"svg.fonttype": "none", "svg.hashsalt": "-", "savefig.bbox": "standard"}
+    settings: Any = {"svg.fonttype": "none", "svg.hashsalt": "-", "savefig.bbox": "standard"}
     with rc_context(settings), warnings.catch_warnings():
         # The browser supplies the glyphs, so our plots' own search for fonts is bypassed.
         warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not")
