@@ -96,7 +96,8 @@ def accuracy():
     grid = dict(zip(axes, np.array(list(itertools.product(*axes.values()))).T, strict=True))
     table = sheet.evaluate(grid, ["cost.annual"], margins=True)
     margins = np.array([*table.limit_excess.values(), *table.range_excess.values()])
-    least = table["cost.annual"][(margins <= 0).all(axis=0)].min()
+    is_met = (sheet.sweep(table=grid).to_dataframe()["verdict"] == "met").to_numpy()
+    least = table["cost.annual"][(margins <= 0).all(axis=0) & is_met].min()
     what = f"six variables: worst seed above a grid of {len(table.failed):,}"
     yield report(what, 100 * (max(found) / least - 1), "%", 0.5)
 
