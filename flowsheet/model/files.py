@@ -1,6 +1,7 @@
 """Write any output file whole or not at all, and never over an input."""
 
 import os
+import re
 import secrets
 import stat
 from collections.abc import Iterable, Iterator
@@ -16,6 +17,9 @@ FLOWSHEET_KINDS = (".yaml", ".yml")
 TABLE_KINDS = (".csv", ".xlsx")
 PLOT_KINDS = (".png", ".svg", ".pdf")
 REPORT_KINDS = (".html", ".xlsx")
+_NOT_ON_WINDOWS = re.compile(
+    r'[<>:"|?*\0-\x1f]|^(con|prn|aux|nul|com[1-9]|lpt[1-9])\.', re.IGNORECASE
+)
 
 
 def input_files(*parts: Any) -> tuple[Path, ...]:
@@ -38,6 +42,15 @@ def check_name(path: Path, kinds: tuple[str, ...]) -> None:
         raise InputError(f"cannot write {path}: its folder does not exist")
     if path.is_dir():
         raise InputError(f"cannot write {path}: it is a folder")
+    if os.name == "nt" and _NOT_ON_WINDOWS.search(path.name):
+        raise InputError(f"cannot write {path}: Windows does not allow that name")
+    _refuse_read_only(path)
+
+
+def _refuse_read_only(path: Path) -> None:
+    # Renaming over a file needs no leave to write to it.
+    if path.exists() and not (path.stat().st_mode & 0o222 and os.access(path, os.W_OK)):
+        raise InputError(f"cannot write {path}: it is read-only; choose another name")
 
 
 def refuse_to_overwrite(path: Path, inputs: Iterable[Path]) -> None:
@@ -61,6 +74,7 @@ def replacing(path: Path, inputs: Iterable[Path] = ()) -> Iterator[Path]:
     refuse_to_overwrite(path, inputs)
     if path.exists() and not path.is_file():
         raise InputError(f"cannot write {path}: it is not an ordinary file")
+    _refuse_read_only(path)
     target = path.resolve()
     partial = target.with_name(f".{target.stem}.{secrets.token_hex(4)}{target.suffix}")
     try:

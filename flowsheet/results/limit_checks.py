@@ -8,6 +8,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from dustflow.model import paths
+from dustflow.model.averaging import AveragingPeriod, read_period
 from dustflow.model.flowsheet import FlowsheetData
 from dustflow.model.sections import Limit
 from dustflow.results.limit_bases import limited_output, read_bound
@@ -22,6 +23,7 @@ from dustflow.streams.typed import quantities
 from dustflow.streams.typed.parameters import parameter
 
 _MAX_REPORTED = 20
+_YEARS = (AveragingPeriod(12, "month", True), AveragingPeriod(365, "day", True))
 # A unit's further result in one of these is a size or an amount.
 _UNSIGNED_DETAILS = ("m", "m2", "m/s", "m3/s", "s", "kg", "kg/m2", "kg/m3")
 
@@ -55,6 +57,11 @@ class LimitCheck:
             display_unit(unit, system).replace("USD", self.currency) for system in ("si", "us")
         )
         return Quantity(value, DisplayUnit(unit, *names))
+
+    @property
+    def average(self) -> str | None:
+        """The period over which a record is averaged for it. A yearly amount is a sum instead."""
+        return None if self.output.unit == "kg/yr" else self.limit.average
 
     @property
     def sides(self) -> list[int]:
@@ -100,8 +107,12 @@ class LimitCheck:
         """Raise what is wrong with the limit, as far as that is known before a solve."""
         if self.output.unit is not None:
             self.bounds(self.output.unit)
-        if self.limit.average and self.output.unit == "kg/yr":
-            message = "a yearly limit is held against the year's total, so it has no `average`"
+        if (
+            self.limit.average
+            and not self.average
+            and read_period(self.limit.average) not in _YEARS
+        ):
+            message = "a yearly limit is on a year's total; its only `average` is 12-month rolling"
             raise InputError(Problem(message, (*self.location, "average")))
 
     def measure(self, solution: Solution) -> tuple[Array, Array]:

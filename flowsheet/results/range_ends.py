@@ -47,7 +47,7 @@ def range_ends(
     )
     ends[..., cases] = measured
     # In an average, it matters by how much a case is over.
-    is_averaged = np.array([[bool(check.limit.average)] for check in checks])
+    is_averaged = np.array([[bool(check.average)] for check in checks])
     is_open = (at_worst & (is_averaged | ~at_best) | np.isnan(off).any(axis=0)).any(
         axis=0
     ) & ~table.failed

@@ -20,6 +20,8 @@ from dustflow.streams.messages import Message
 from dustflow.streams.typed import quantities
 
 DURATION = "duration"
+TOTAL = re.compile(r"(grand |sub-?)?totals?\W*|sum\W*", re.IGNORECASE)
+"""The label of a row that sums up the others."""
 _PATH = re.compile(r"(site|feeds|units|materials|permit|economics|streams|cost)\.\S", re.IGNORECASE)
 _WITH_UNIT = re.compile(r"(.+?)\s*(?:\[([^][]*)\]|\(((?:[^()]|\([^()]*\))*)\)|,\s+(\S.*))")
 _NO_UNIT = ("", "-", "–", "1")
@@ -117,6 +119,11 @@ class CaseTable:
 
     def line(self, case: int) -> int:
         return self.grid.lines[self.rows[case]]
+
+    def is_labelled(self, case: int, pattern: re.Pattern[str]) -> bool:
+        """Whether any of a case's labels is wholly of this pattern."""
+        labels = (column[case] for column in self.labels.values())
+        return any(isinstance(label, str) and pattern.fullmatch(label) for label in labels)
 
     def input_error(self, path: str, error: object) -> InputError:
         """An error that names the file, the line of the headers and one column."""

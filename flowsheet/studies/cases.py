@@ -49,7 +49,7 @@ class TableCases:
         table: CaseTable,
         names: list[str],
         faults: dict[int, str],
-        adjust: Callable[[Input, Array, str], Array] | None = None,
+        adjust: Callable[[Input, Array, str, dict[int, str]], Array] | None = None,
     ) -> "TableCases":
         """Read these columns as inputs, each through `adjust`. Each row keeps its first fault."""
         columns, inputs, faults = {}, {}, faults | table.faults
@@ -62,7 +62,7 @@ class TableCases:
                 values, unit, bad = table.columns[path].numbers(found.unit, *found.declared.units)
             except InputError as error:
                 raise table.input_error(path, error) from None
-            values = adjust(found, values, unit) if adjust else values
+            values = adjust(found, values, unit, bad) if adjust else values
             for rows, reason in found.faults(values):
                 for row in np.flatnonzero(rows).tolist():
                     bad.setdefault(row, f"{reason}, but is {table.columns[path].quote(row)}")

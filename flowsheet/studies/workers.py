@@ -30,6 +30,7 @@ from dustflow.version import __version__
 
 _UNKNOWN_WORKERS = 32
 _CONNECT_SECONDS = 10
+_MAX_JOBS = 61 if os.name == "nt" else 1024  # a process pool on Windows takes no more
 _WORKER_SECONDS = 30
 _WATCH_SECONDS = 1.0
 
@@ -58,7 +59,7 @@ class Workers:
             with _dask(self.scheduler) as cluster:
                 threads = max(cluster.threads(), _UNKNOWN_WORKERS)
                 yield from _gather(cluster.executor, threads, task, pieces, cluster.threads)
-        elif (jobs := min(self.jobs, count, os.cpu_count() or 1)) > 1:
+        elif (jobs := min(self.jobs, count, os.cpu_count() or 1, _MAX_JOBS)) > 1:
             with _local(jobs) as executor:
                 yield from _gather(executor, jobs, task, pieces)
         else:

@@ -70,10 +70,16 @@ def read_sheets(content: bytes, path: str) -> list[Sheet]:
         if "content.xml" in parts:
             return _ods_sheets(parts, path)
         styles = _percent_styles(parts.get("xl/styles.xml", b"<none/>"), path)
+        is_uncalculated = bool(
+            re.search(rb"fullCalcOnLoad=.(1|true)", parts.get("xl/workbook.xml", b""))
+        )
         for name, xml in parts.items():
             if root := re.search(rb"<(\w+:|)worksheet\b", xml):
                 xml = xml.replace(b"<" + root[1], b"<").replace(b"</" + root[1], b"</")
                 _check_extent(xml, path)
+                # XlsxWriter, and so pandas, saves 0 for every formula and asks for a calculation.
+                if is_uncalculated:
+                    xml = re.sub(rb"(</f>|<f\b[^<>]*/>)<v>0</v>", rb"\1", xml)
                 parts[name] = _with_cells_marked(xml, styles)
         return list(_sheets(_packed(parts), path))
     except (InputError, KeyboardInterrupt, SystemExit):

@@ -1,6 +1,7 @@
 """Read what a calibration is given: the parameters to fit, and the tests to fit them to."""
 
 import math
+import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import Any
@@ -22,9 +23,10 @@ from dustflow.streams.messages import Message
 from dustflow.streams.psd import Psd
 from dustflow.studies import reading
 from dustflow.studies.calibrate.fitting import FitParameter
-from dustflow.studies.case_table import CaseTable
+from dustflow.studies.case_table import TOTAL, CaseTable
 from dustflow.studies.cases import TableCases
 
+_SUMMARY = re.compile(rf"{TOTAL.pattern}|(average|mean)\W*", re.IGNORECASE)
 _MAX_SIZES = 30
 _THINNEST_CLASS = 0.005
 _OPEN_BOUND_FACTOR = 1e6
@@ -253,7 +255,8 @@ def table_tests(
         results[path] = (output, unit, values, faults)
     if not results:
         raise table.grid.input_error("no column is a measured result", table.header)
-    cases = TableCases.of(sheet, table, inputs, {})
+    sums = (row for row in range(1, len(table.rows)) if table.is_labelled(row, _SUMMARY))
+    cases = TableCases.of(sheet, table, inputs, dict.fromkeys(sums, "it sums up other rows"))
     names = next(iter(table.labels.values()), None)
     tests, left_out = [], dict(cases.faults)
     for row in (row for row in range(len(table.rows)) if row not in cases.faults):

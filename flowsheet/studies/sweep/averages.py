@@ -91,11 +91,10 @@ class RecordAverages:
         assert timeline.durations is not None
         self.check, self.unit, self.timeline = check, unit, timeline
         self.period = period = read_period(str(check.limit.average))
-        durations, timed = timeline.durations, np.flatnonzero(timeline.durations > 0)
-        starts = (np.cumsum(durations) - durations if timeline.clock is None else timeline.clock)[
-            timed
-        ]
-        ends = starts + durations[timed]
+        durations = timeline.durations + timeline.stopped
+        timed = np.flatnonzero(durations > 0)
+        clock = np.cumsum(durations) - durations if timeline.clock is None else timeline.clock
+        starts, ends = clock[timed], (clock + durations)[timed]
         first, last = (starts.min(), ends.max()) if len(timed) else (0.0, 0.0)
         edges = _edges(period, first + _SLIVER * min(durations[timed], default=0), last)
         rows, intervals, seconds = _pieces(starts, ends, edges)
@@ -109,6 +108,7 @@ class RecordAverages:
         # Time without a row may have been running time, as it is taken to be in the totals.
         absent = spans - summed(seconds)
         absent[absent < 0.5 * np.minimum(min(durations[timed], default=0), np.diff(edges))] = 0
+        seconds = seconds * (timeline.durations[rows] / durations[rows])
         running = summed(seconds * (status[rows] != IDLE)) + absent
         solved = summed(seconds * known)
 
@@ -133,7 +133,7 @@ class RecordAverages:
         self.by_row = np.full(len(durations), np.nan)
         """The average that each row closes or belongs to."""
         self.by_row[rows] = means[intervals]
-        longest = np.max(durations, initial=0)
+        longest = np.max(durations, initial=0) if timeline.is_averaged else 0.0
         self.is_coarse = longest > 1.02 * np.diff(edges).max() * (
             period.length if period.rolling else 1
         )

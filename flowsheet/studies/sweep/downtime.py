@@ -17,6 +17,8 @@ from dustflow.studies.overrides import feed_at
 IDLE_BELOW = 0.02
 """Assumed: above a meter's noise at rest, and far below any plant's turndown."""
 _NEAR_ZERO = 0.1
+# Assumed: no plant runs at this many times its flow, but a lost decimal mark gives it.
+_OUT_OF_SCALE = 100
 
 
 def _rows(flagged: Mask) -> str:
@@ -32,6 +34,8 @@ class Downtime:
     """The section's `idle_below`."""
     is_record: bool
     """Only a record comes from meters. In a list of cases a small flow is meant."""
+    stopped: Mask = False
+    """The rows whose `duration` says that the plant did not run."""
     messages: list[Message] = field(default_factory=list)
 
     def _own_flow(self, found: paths.Input, unit: str) -> float:
@@ -41,14 +45,24 @@ class Downtime:
         stream = plan_of(self.sheet).feeds[str(feed_at(found.keys))][0]
         return float(np.max(carrier_flow(stream, unit)))
 
-    def zero_noise(self, found: paths.Input, values: Array, unit: str) -> Array:
-        """A column's values, with zero for each reading of a feed's flow that is only noise."""
+    def zero_noise(
+        self, found: paths.Input, values: Array, unit: str, faults: dict[int, str]
+    ) -> Array:
+        """A column's values, with zero for each reading of a feed's flow that is only noise.
+
+        A reading far out of scale is added to `faults`.
+        """
         flows = (paths.input_at(self.sheet, path).keys for path in driving_flows(self.sheet))
         if (self.given is None and not self.is_record) or found.keys not in flows:
             return values
         share = IDLE_BELOW if self.given is None else self.given
+        values = np.where(self.stopped, 0.0, values)
         own, size = self._own_flow(found, unit), np.where(values == 0, np.nan, abs(values))
         noise = size < share * own
+        for row in (
+            np.flatnonzero(values > _OUT_OF_SCALE * own).tolist() if self.is_record and own else ()
+        ):
+            faults[row] = f"is over {_OUT_OF_SCALE} times the flowsheet's flow, and is not believed"
 
         def say(kind: Kind, text: str, fraction: float) -> None:
             value = Quantity(fraction, PERCENT)

@@ -58,7 +58,8 @@ class LimitCount:
         In a record, the hours of the cases that miss. For averages, the solved hours of each block
         that misses, or of the last day (or hour, or month) of each rolling average that does.
     yearly : float or None
-        For a yearly limit in a record, the amount that is held against it, in kg/yr.
+        For a yearly limit in a record, the amount that is held against it, in kg/yr: of a longer
+        record, that of its worst 365 days.
     averages : Averages or None
         For a limit on a record's averages, their number and range.
     """
@@ -190,14 +191,15 @@ class Standing:
             ends = np.hstack(
                 [self.verdicts.ends(first, chunk)[:, index] for first, chunk in chunks]
             )
-            if check.limit.average:
+            if check.average:
                 averages = RecordAverages(
                     check, run.units[check.output.path], values, ends, record.status, self.timeline
                 )
                 numbers = {"hours_missed": averages.hours_missed, "averages": averages.summary()}
                 of_value = averages.judge()
             else:
-                numbers["yearly"] = record.total(str(yearly_flow(check.output))).yearly
+                years = record.years(str(yearly_flow(check.output)))
+                numbers["yearly"] = max(years, key=lambda x: check.excess(x, "kg/yr"), default=None)
                 of_value = _judge_year(check, numbers["yearly"], values, ends, record)
             doubt, case = self._doubted[index]
             cause = self._of_case(index, -case, by_doubt=True) if doubt else Judgement("met")

@@ -100,18 +100,17 @@ def sweep(sheet: FlowsheetData, **options: Any) -> SweepResult:
             if not (names := [path for path in table.columns if path != DURATION]):
                 raise table.grid.input_error("no column is an input", table.header)
             downtime.is_record = timeline.durations is not None
+            downtime.stopped = (timeline.durations == 0) & (timeline.stopped > 0)
             cases = TableCases.of(sheet, table, names, timeline.faults, downtime.zero_noise)
     timed = timeline.durations is not None
     if section.limits and not timed:
-        message = "need a record over time; give the table even times, `step` or a duration"
+        message = "need a record over time; give the table times, `step` or a duration"
         raise sheet.source.error(message, "sweep", "limits")
     plant = prepare(sheet, cases.inputs, section.resize)
     plant, design = replace(plant, sheet=with_further_limits(plant.sheet, section)), plant.design
     checks, judged = limit_checks(plant.sheet), judged_limits(plant.sheet, timeline)
     usual = (path for path in _usual_outputs(design, timed) if path not in cases.inputs)
-    shown = (
-        c.output.path for c, by_row in zip(checks, judged, strict=True) if by_row or c.limit.average
-    )
+    shown = (c.output.path for c, by_row in zip(checks, judged, strict=True) if by_row or c.average)
     listed = needed = distinct(shown, section.outputs or usual)
     running = plant
     if timed:
@@ -126,7 +125,7 @@ def sweep(sheet: FlowsheetData, **options: Any) -> SweepResult:
     tally, standing = _Tally(run, timeline), Standing(verdicts, timeline, table)
     record, messages = None, list[Message]()
     if timeline.durations is not None:
-        record = OperatingRecord(run, design, timeline.durations, timeline.missing)
+        record = OperatingRecord(run, design, timeline)
         messages += record.messages()
     elif failed := tally.counts["failed"]:
         text = f"{failed:,} of {cases.count:,} cases are not solved"

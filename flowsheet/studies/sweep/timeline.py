@@ -13,14 +13,12 @@ from dustflow.streams.display_units import HOURS, Quantity
 from dustflow.streams.errors import InputError
 from dustflow.streams.files.cells import text_of
 from dustflow.streams.messages import Kind, Message
-from dustflow.studies.case_table import DURATION, CaseTable
+from dustflow.studies.case_table import DURATION, TOTAL, CaseTable
 from dustflow.studies.sweep import timestamps
+from dustflow.studies.sweep.stretches import JITTER, gaps_between, strays, stretches, usual_step
 from dustflow.studies.sweep.timestamps import DAY, HOUR, NO_CLOCK, Times
 
-_JITTER = 0.11
-"""How far a gap may be from the usual one: months differ so much, and a historian's clock less."""
 _UNEVEN = (2, 0, 0)
-_SUM = re.compile(r"(grand |sub-?)?totals?\W*|sum\W*", re.IGNORECASE)
 _SUMMARY = re.compile(
     r"\b((sub)?totals?|sum|summe|gesamt|average|avg|mean|mittel(wert)?|median|min(imum)?"
     r"|max(imum)?|count|st(d|dev|andard deviation))\b",
@@ -34,11 +32,16 @@ class Timeline:
 
     source: str = ""
     durations: Array | None = None
+    """The time for which the row's values hold, which is all its stretch of the clock or part."""
+    stopped: Array = 0.0
+    """The rest of that stretch, in which the plant stands still."""
     starts: Array | None = None
     """Seconds from the first row, where the table has times."""
     clock: Array | None = None
     """When each row starts by the plant's clocks, in seconds from 1970."""
     stamped_at_end: bool = False
+    is_averaged: bool = True
+    """Whether a row may be a mean that hides a peak. A value that is logged on change is not."""
     missing: float = 0.0
     faults: dict[int, str] = field(default_factory=dict)
     messages: list[Message] = field(default_factory=list)
@@ -47,33 +50,18 @@ class Timeline:
         self.messages.append(Message.build(self.source, kind, key, template, **values))
 
 
-def _step(seconds: Array) -> float | None:
-    """The usual time between rows, unless they are too uneven to have one."""
-    known = seconds[~np.isnan(seconds)]
-    gaps = np.diff(np.unique(known))
-    if not len(gaps) or 2 * len(gaps) < len(known) - 1:
-        return None
-    step = float(np.quantile(gaps, 0.5, method="lower"))
-    near = abs(gaps - step) <= _JITTER * step
-    if near.mean() < 0.5 or np.mean(gaps < (1 - _JITTER) * step) > 0.02:
-        return None
-    step = float(gaps[near].mean())
-    return float(round(step)) if step >= 30 else step
-
-
 def _missing_steps(seconds: Array, step: float) -> float:
-    gaps = np.diff(np.unique(seconds[~np.isnan(seconds)]))
-    return float(np.maximum(np.round(gaps / step) - 1, 0).sum())
+    return float(np.maximum(np.round(gaps_between(seconds) / step) - 1, 0).sum())
 
 
 def _unsteadiness(times: Times, given: float | None) -> tuple[float, ...]:
     """To rank readings by: a step at odds with `step`, then the breaks, then what they skip."""
     # Rows a year apart are days that were taken for two-digit years.
-    if (step := _step(times.elapsed)) is None or step > 360 * DAY:
+    if (step := usual_step(times.elapsed)) is None or step > 360 * DAY:
         return _UNEVEN
-    breaks = np.sum(abs(abs(np.diff(times.elapsed)) - step) > _JITTER * step)
+    breaks = np.sum(abs(abs(np.diff(times.elapsed)) - step) > JITTER * step)
     unread = np.isnan(times.elapsed).sum()
-    is_at_odds = given is not None and abs(step / given - 1) > _JITTER
+    is_at_odds = given is not None and abs(step / given - 1) > JITTER
     return (is_at_odds, breaks + 3 * unread, _missing_steps(times.elapsed, step))
 
 
@@ -97,7 +85,7 @@ def _choose(line: Timeline, stamps: list[str], section: SweepSection) -> Times |
         return best
     example = stamps[int(np.nanargmax(best.clock))][:40]
     if (rank := _unsteadiness(best, section.step)) == _unsteadiness(rivals[0], section.step):
-        if rank != _UNEVEN:
+        if rank != _UNEVEN or np.nanmax(best.clock % DAY):
             text = "dates such as '{example}' can be read two ways; set `date_order` to {orders}"
             text += ", or give `step`" * (section.step is None)
             orders = f"{best.order} or {rivals[0].order}"
@@ -112,11 +100,6 @@ def _since_start(times: Times) -> Array:
     return times.elapsed - np.nanmin(times.elapsed)
 
 
-def _is_labelled(table: CaseTable, row: int, pattern: re.Pattern[str]) -> bool:
-    texts = [column[row] for column in table.labels.values() if isinstance(column[row], str)]
-    return any(pattern.fullmatch(str(text)) for text in texts)
-
-
 def _not_data(table: CaseTable, stamps: list[str], untimed: Mask) -> list[int]:
     """Of the rows without a time, those that sum up others, and titles and footers."""
 
@@ -126,7 +109,7 @@ def _not_data(table: CaseTable, stamps: list[str], untimed: Mask) -> list[int]:
         is_dated = re.search(r"\d:\d|\d[-./]\d+[-./]\d", stamps[row])
         if stamps[row].strip(NO_CLOCK):
             return bool(_SUMMARY.search(stamps[row])) or not (has_number or is_dated)
-        return not has_number or _is_labelled(table, row, _SUMMARY)
+        return not has_number or table.is_labelled(row, _SUMMARY)
 
     return list(filter(is_summary, np.flatnonzero(untimed).tolist()))
 
@@ -139,91 +122,143 @@ def _filled(seconds: Array, step: float) -> Array:
     return seconds[before] + direction * step * (rows - before)
 
 
-def _place_rows(
-    line: Timeline, table: CaseTable, times: Times, stamps: list[str], step: float
-) -> None:
-    """Find the gaps in a record, times that come twice, and rows that have none."""
-    assert line.durations is not None
-    data = line.durations > 0
-    elapsed, untimed = times.elapsed[data], np.isnan(times.elapsed) & data
+def _leave_out_repeats(line: Timeline, table: CaseTable, times: Times, stamps: list[str]) -> None:
+    """A row that is an exact copy counts once. Two other rows cannot share a time."""
+    order = np.argsort(times.elapsed, kind="stable")
+    repeats = np.flatnonzero(np.diff(times.elapsed[order]) == 0)
+    clashes = []
+    for earlier, row in zip(order[repeats].tolist(), order[repeats + 1].tolist(), strict=True):
+        if table.grid.rows[table.rows[row]] == table.grid.rows[table.rows[earlier]]:
+            line.faults[row] = f"the row is a copy of line {table.line(earlier)}"
+        else:
+            clashes.append((earlier, row))
+    clocks = times.clock[[row for _, row in clashes]]
+    # The hour that ends summer time comes twice, before dawn on one night of a year.
+    nights = np.unique(clocks // DAY)
+    is_one_hour = (np.ptp(clocks[clocks // DAY == night]) < HOUR for night in nights)
+    if np.all(clocks % DAY <= 4 * HOUR) and np.all(np.diff(nights) > 300) and all(is_one_hour):
+        return
+    earlier, row = clashes[0]
+    message = (
+        f"{len(clashes):,} rows repeat an earlier row's time, first '{stamps[row][:40]}' of line "
+        f"{table.line(earlier)}. Give each stack its own columns or table; or if the rows are "
+        "closer than their times show, give `step`"
+    )
+    raise table.grid.input_error(message, table.rows[row])
+
+
+def _place_rows(line: Timeline, table: CaseTable, times: Times, stamps: list[str]) -> Array:
+    """Each row's stretch of the clock. A row without a time follows the one before it."""
+    data = np.ones(len(stamps), dtype=bool)
+    data[list(line.faults)] = False
+    step = usual_step(times.elapsed[data])
+    fill = step or float(np.median(gaps_between(times.elapsed)))
+    elapsed, spans = _filled(times.elapsed[data], fill), np.zeros(len(data))
+    # Seen from its end, a row's stretch runs back to the time before.
+    spans[data], line.missing, on_change = stretches(
+        -elapsed if line.stamped_at_end else elapsed, step
+    )
     line.starts, line.clock = np.full((2, len(data)), np.nan)
-    line.starts[data] = _filled(elapsed, step)
-    line.clock[data] = _filled(times.clock[data], step) - step * line.stamped_at_end
-    known = np.flatnonzero(~np.isnan(elapsed))
-    inside = known[-1] - known[0] + 1 - len(known)
-    line.missing = step * max(_missing_steps(elapsed, step) - int(inside), 0)
+    line.starts[data], line.clock[data] = elapsed, _filled(times.clock[data], fill)
+    if line.stamped_at_end:
+        line.starts, line.clock = line.starts - spans, line.clock - spans
     line.starts -= np.nanmin(line.starts)
-    if repeated := len(known) - len(np.unique(elapsed[known])):
-        text = "{count:,} rows repeat an earlier row's time, and each is counted"
-        line.say("advice", "table", text, count=repeated)
-    if untimed.any():
+    line.is_averaged = not on_change
+    if on_change:
+        line.say("assumption", "step", "its times are uneven, so each value holds until the next")
+    if (untimed := np.isnan(times.elapsed) & data).any():
         row = int(np.argmax(untimed))
         text = (
-            "the time cannot be read in {count:,} of its rows, first '{stamp}' on line {line}. "
-            "Each is solved and counted as one more step; delete any that is a total"
+            "the time cannot be read, or is far from all others, in {count:,} of its rows, first "
+            "'{stamp}' on line {line}. Each counts as one more step; delete any that is a total"
         )
         stamp = stamps[row].strip(NO_CLOCK)[:40]
         line.say(
             "advice", "table", text, count=int(untimed.sum()), stamp=stamp, line=table.line(row)
         )
+    return spans
 
 
-def _row_length(line: Timeline, count: int, own: float | None, given: float | None) -> float | None:
-    if given is not None and own is not None and abs(own / given - 1) > 0.02:
-        text = "its rows are {own} apart, but each counts for `step`, {step}"
-        line.say("advice", "step", text, own=Quantity(own, HOURS), step=Quantity(given, HOURS))
-    if given is None and own is None and count in (8760, 8784):
+def _is_a_log(times: Times, step: float | None) -> bool:
+    """Whether the times place the rows. Tests on odd days, or hours with only a date, do not."""
+    if not len(gaps := gaps_between(times.elapsed)):
+        return False
+    if step is not None:
+        return abs((usual_step(np.unique(times.elapsed)) or np.inf) / step - 1) <= 0.02
+    return usual_step(times.elapsed) is not None or bool(np.median(gaps) < (1 - JITTER) * DAY)
+
+
+def _lengths_without_times(
+    line: Timeline, table: CaseTable, has_dates: bool, step: float | None
+) -> Array:
+    count = len(table.rows)
+    if step is None and count in (8760, 8784):
         line.say("assumption", "step", f"each of its {count} rows is one hour")
-        return HOUR
-    return given or own
-
-
-def read_timeline(table: CaseTable, section: SweepSection) -> Timeline:
-    """From a `duration` column, else `step`, else the table's own times."""
-    line, count = Timeline(Path(table.grid.path).name), len(table.rows)
-    stamps = timestamps.find_stamps(table.labels)
-    times = _choose(line, stamps, section) if stamps else None
-    is_end = section.stamped_at == "end"
-    line.stamped_at_end = is_end if section.stamped_at else timestamps.marks_ends(stamps or [])
-    if DURATION in table.columns:
-        if section.step is not None:
-            raise table.input_error(DURATION, "says how long each row lasts, so leave out `step`")
-        _read_durations(line, table, times)
-        return line
-    own = _step(times.elapsed) if times else None
-    if (step := _row_length(line, count, own, section.step)) is None:
-        if stamps and count > 1:
-            text = "its times are uneven or unclear, so there are no totals; give `step`, or "
+        step = HOUR
+    if step is None:
+        if has_dates and count > 1:
+            text = "its dates are uneven or unclear, so there are no totals; give `step`, or "
             line.say("advice", "step", f"{text}a column '{DURATION} [h]'")
         elif count > 1:
             text = f"its rows are separate cases; for totals, give times, `step` or '{DURATION}'"
             line.say("assumption", "step", text)
-        return line
-    line.durations = np.full(count, step)
-    if times and stamps:
-        for row in _not_data(table, stamps, np.isnan(times.clock)):
-            line.durations[row] = 0.0
-            line.faults[row] = f"'{stamps[row].strip(NO_CLOCK)[:40]}' is not a time"
-    if times and stamps and own is not None and abs(own / step - 1) <= 0.02:
-        _place_rows(line, table, times, stamps, step)
-    elif blank := table.line(count - 1) - table.line(0) - (table.rows[-1] - table.rows[0]):
+        return None
+    if blank := table.line(count - 1) - table.line(0) - (table.rows[-1] - table.rows[0]):
         line.say("advice", "table", f"{blank:,} empty lines are not counted as time")
+    return np.full(count, step)
+
+
+def read_timeline(table: CaseTable, section: SweepSection) -> Timeline:
+    """Each row's stretch from the times, or else `step`; and of that, any `duration` column."""
+    line, step = Timeline(Path(table.grid.path).name), section.step
+    stamps = timestamps.find_stamps(table.labels) or []
+    times, spans = _choose(line, stamps, section) if stamps else None, None
+    is_end = section.stamped_at == "end"
+    line.stamped_at_end = is_end if section.stamped_at else timestamps.marks_ends(stamps)
+    if times:
+        for row in _not_data(table, stamps, np.isnan(times.clock)):
+            line.faults[row] = f"'{stamps[row].strip(NO_CLOCK)[:40]}' is not a time"
+        stray = strays(times.elapsed)
+        times.clock[stray] = times.elapsed[stray] = np.nan
+        if _is_a_log(times, step):
+            _leave_out_repeats(line, table, times, stamps)
+            spans = _place_rows(line, table, times, stamps)
+        elif step and len(gaps := gaps_between(times.elapsed)):
+            text = "its rows are mostly {own} apart, but each counts for `step`, {step}"
+            own = Quantity(float(np.median(gaps)), HOURS)
+            line.say("advice", "step", text, own=own, step=Quantity(step, HOURS))
+    if DURATION in table.columns:
+        if step is not None:
+            raise table.input_error(DURATION, "says how long each row lasts, so leave out `step`")
+        _read_durations(line, table, times, spans)
+    else:
+        line.durations = (
+            _lengths_without_times(line, table, bool(stamps), step) if spans is None else spans
+        )
+    if line.durations is None:
+        line.faults = {}
+    else:
+        line.durations[list(line.faults)] = 0.0
     return line
 
 
-def _read_durations(line: Timeline, table: CaseTable, times: Times | None) -> None:
+def _read_durations(line: Timeline, table: CaseTable, times: Times | None, spans: Array) -> None:
     try:
         durations, _, faults = table.columns[DURATION].numbers("s")
     except InputError as error:
         raise table.input_error(DURATION, error) from None
     faults |= dict.fromkeys(np.flatnonzero(durations < 0).tolist(), "is negative")
-    if faults:
-        row = min(faults)
+    if unreadable := faults.keys() - line.faults.keys():
+        row = min(unreadable)
         message = f"the duration {faults[row]}, and no total can be made without it"
         raise table.grid.input_error(message, table.rows[row])
     last = len(durations) - 1
-    if last and _is_labelled(table, last, _SUM):
-        durations[last], line.faults[last] = 0.0, "the row is a total of the others"
+    if last and table.is_labelled(last, TOTAL):
+        line.faults[last] = "the row is a total of the others"
+    durations[list(line.faults)] = 0.0
     line.durations = durations
-    if times and not np.isnan(times.clock[durations > 0]).any():
+    if spans is not None:
+        line.stopped = np.maximum(spans - durations, 0.0)
+        line.missing = max(line.missing - float(np.maximum(durations - spans, 0.0).sum()), 0.0)
+    elif times and not np.isnan(times.clock[durations > 0]).any():
         line.clock = times.clock - durations * line.stamped_at_end

@@ -3,24 +3,29 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 
+import numpy as np
+
 from dustflow.model.flowsheet import FlowsheetData
 from dustflow.results.emissions import POLLUTANTS
 from dustflow.results.limit_checks import limit_checks
 from dustflow.results.outputs import Output, output_at, product_flows
 from dustflow.results.result import Result
+from dustflow.results.verdicts import MIN_COVERAGE
 from dustflow.results.views import permit_of, running_time
 from dustflow.solver.plan import plan_of
 from dustflow.solver.solution import Solution
-from dustflow.streams.arrays import Array
+from dustflow.streams.arrays import Array, ratio
 from dustflow.streams.display_units import HOURS, PERCENT, Quantity
 from dustflow.streams.messages import Message
 from dustflow.streams.typed.quantities import YEAR
 from dustflow.studies.chunks import FAILED, IDLE, SOLVED
 from dustflow.studies.plant import distinct
 from dustflow.studies.run import Run
+from dustflow.studies.sweep.timeline import Timeline
 from dustflow.studies.sweep.timestamps import HOUR
 
 LEAP_YEAR = YEAR + 24 * HOUR
+_WEEK = 7 * 24 * HOUR
 POWER = "cost.power"
 POWER_PATHS = (POWER, "cost.implied.fan.power", "cost.implied.pump.power")
 """All that the costs charge, and the parts of it that no unit of the flowsheet stands for."""
@@ -114,35 +119,69 @@ def mass_paths(design: Result) -> tuple[str, ...]:
 class OperatingRecord:
     """A solved table with the time that each of its rows stands for."""
 
-    def __init__(self, run: Run, design: Result, durations: Array, missing: float) -> None:
-        self.run, self.durations = run, durations
-        self.status = run.gather(lambda chunk: chunk.status, run.cases.count)
-        parts = [float(durations[self.status == kind].sum()) for kind in (SOLVED, IDLE, FAILED)]
-        self.hours = Hours(*(seconds / HOUR for seconds in (sum(parts) + missing, *parts, missing)))
+    def __init__(self, run: Run, design: Result, timeline: Timeline) -> None:
+        assert timeline.durations is not None
+        self.run, self.timeline, self.durations = run, timeline, timeline.durations
         self.solution = design.solution
+        self.status = run.gather(lambda chunk: chunk.status, run.cases.count)
+        self._running, idle, failed = (
+            self.durations * (self.status == kind) for kind in (SOLVED, IDLE, FAILED)
+        )
+        self._idle = idle + timeline.stopped
+        parts = [*(float(x.sum()) for x in (self._running, self._idle, failed)), timeline.missing]
+        self.hours = Hours(*(seconds / HOUR for seconds in (sum(parts), *parts)))
 
     def _year(self, scope: Solution) -> tuple[float, str]:
         """The running hours of a year that the solved ones stand for, and how that was judged."""
         hours, (seconds, is_stated) = self.hours, running_time(scope)
-        permitted = float(seconds) / HOUR if is_stated else None
         # Were unsolved hours taken as idle, a faulty instrument would lower the plant's emission.
-        running = hours.running + hours.unsolved + hours.missing
-        if min(permitted or YEAR / HOUR, YEAR / HOUR) <= hours.period <= LEAP_YEAR / HOUR:
+        running, period = hours.period - hours.idle, hours.period * HOUR
+        if YEAR <= period <= LEAP_YEAR:
             return running, ""
-        if permitted and hours.period < permitted:
-            return permitted, f"the flowsheet's {permitted:,.0f} running hours"
-        return running * YEAR / HOUR / hours.period, "8,760 h"
+        # Such a record does not show how much of the calendar the plant runs for.
+        if is_stated and period < YEAR and (period < _WEEK or not hours.idle):
+            running = max(running, float(seconds) / HOUR)
+            return running, f"the flowsheet's {running:,.0f} running hours"
+        return running * YEAR / period, "a calendar year, with the same share of downtime"
 
     def total(self, path: str) -> Total:
         """The sum of an output over time."""
-        rate = self.run.output(path, self.run.cases.count)
-        solved = self.status == SOLVED
-        amount = float(rate[solved] @ self.durations[solved])
+        amount = float(self._amounts(path).sum())
         if not self.hours.running:
             is_known = self.hours.period > 0 and self.hours.idle == self.hours.period
             return Total(amount, 0.0 if is_known else None)
         scope = output_at(self.run.task.sheet, path).scope(self.solution)
         return Total(amount, amount * (self._year(scope)[0] / self.hours.running))
+
+    def _amounts(self, path: str) -> Array:
+        rate = self.run.output(path, self.run.cases.count)
+        return np.where(self.status == SOLVED, rate * self.durations, 0.0)
+
+    def years(self, path: str) -> list[float]:
+        """The least and the most in any 365 days; of a record that has no more, the estimate."""
+        estimate = self.total(path).yearly
+        if estimate is None or self.hours.period * HOUR <= LEAP_YEAR:
+            return [] if estimate is None else [estimate]
+        spans = self.durations + self.timeline.stopped
+        starts = np.cumsum(spans) - spans if self.timeline.starts is None else self.timeline.starts
+        rows = np.flatnonzero(spans > 0)
+        rows = rows[np.argsort(starts[rows], kind="stable")]
+        edges = np.maximum.accumulate(
+            np.column_stack([starts[rows], (starts + spans)[rows]]).ravel()
+        )
+        firsts = np.clip(np.r_[edges, edges - YEAR], edges[0], edges[-1] - YEAR)
+
+        def within(by_row: Array) -> Array:
+            until = np.r_[0.0, np.repeat(np.cumsum(by_row[rows]), 2)[:-1]]
+            return np.interp(firsts + YEAR, edges, until) - np.interp(firsts, edges, until)
+
+        amounts, solved, due = (
+            within(self._amounts(path)),
+            within(self._running),
+            YEAR - within(self._idle),
+        )
+        found = (amounts * ratio(due, solved, 0.0))[solved >= MIN_COVERAGE * due]
+        return [float(found.min(initial=estimate)), float(found.max(initial=estimate))]
 
     def totals(self) -> Totals:
         mass = {path: self.total(path) for path, unit in self.run.units.items() if unit == "kg/s"}
@@ -162,6 +201,9 @@ class OperatingRecord:
         if basis := self._year(self.solution)[1]:
             text = "yearly figures are scaled from the table's {period:,.6g} to " + basis
             yield Message.build("sweep", "assumption", "hours", text, period=period)
+        if hours.period * HOUR > LEAP_YEAR:
+            text = "a yearly limit is held against the worst 365 days in a row"
+            yield Message("sweep", text, "assumption", "limits")
         for machine in ("fan", "pump"):
             if self.total(f"cost.implied.{machine}.power").solved > 0:
                 key = f"{machine}_efficiency"

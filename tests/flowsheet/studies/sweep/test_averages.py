@@ -126,7 +126,7 @@ def test_a_steady_state_is_its_own_average_and_the_period_is_saved(screen):
     [
         ({"max": "1 kg/h", "average": "30 days"}, "`rolling` or `block`"),
         ({"max": "1 kg/h", "average": "0-day rolling"}, "whole minutes"),
-        ({"max": "1 t/yr", "average": "12-month rolling"}, "year's total"),
+        ({"max": "1 t/yr", "average": "30-day rolling"}, "year's total"),
         ({"max": "1 m", "average": "1-day block"}, rf"sweep.limits.{STACK}.max: wrong dimension"),
         ({"max": "1 kg/h"}, "average: is required"),
         ({"max": "1 kg/h", "average": "1-day block"}, "need a record over time"),

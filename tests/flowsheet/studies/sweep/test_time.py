@@ -1,0 +1,147 @@
+"""One history gives one result, however the plant keeps its log."""
+
+import re
+from zipfile import ZipFile
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from dustflow import InputError
+
+FLOW, STACK = "feeds.feed.gas.flow [m3/h]", "streams.bank.fine.solids_flow"
+KG_PER_M3 = 0.0025  # a quarter of 10 g/m3
+START = pd.Timestamp("2025-01-06")
+
+
+def log(flows, step="h", start=START, **columns):
+    times = pd.date_range(start, periods=len(flows), freq=step)
+    return pd.DataFrame({"Time": times, FLOW: flows, **columns})
+
+
+def one_shift(weeks):
+    day = [0.0] * 8 + [3600.0] * 8 + [0.0] * 8
+    return np.tile(day * 5 + [0.0] * 48, weeks)
+
+
+def on_change(frame, step):
+    changed = frame[frame[FLOW].diff() != 0]
+    last = frame.iloc[[-1]].assign(Time=lambda row: row["Time"] + pd.Timedelta(1, step))
+    return pd.concat([changed, last], ignore_index=True)
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_every_way_to_write_a_history_gives_the_same(screen, seed):
+    rng = np.random.default_rng(seed)
+    levels = rng.choice([0.0, 2000.0, 3600.0, 7200.0], 30)
+    flows = np.repeat(levels, rng.integers(1, 9, 30))
+    limits = [{"max": "12 kg/h"}, {"max": "40 t/yr"}, {"max": "12 kg/h", "average": "daily block"}]
+    sheet, hourly = screen(limits={STACK: limits}), log(flows)
+    tables = [
+        hourly,
+        log(np.repeat(flows, 60), "min"),
+        on_change(hourly, "h"),
+        log(np.where(flows, flows, np.nan), **{"duration [h]": (flows > 0) * 1.0}),
+        hourly.sample(frac=1, random_state=seed, ignore_index=True),
+        pd.concat([hourly, hourly[10:20]], ignore_index=True),
+    ]
+    first, *others = (sheet.sweep(table=table) for table in tables)
+    for found in (first, *others):
+        hours, mass = found.totals.hours, found.totals.mass[STACK]
+        assert (hours.period, hours.running) == pytest.approx((len(flows), np.sum(flows > 0)))
+        assert mass.solved == pytest.approx(KG_PER_M3 * flows.sum())
+        assert mass.yearly == pytest.approx(KG_PER_M3 * flows.mean() * 8760)
+        assert found.limits[0].hours_missed == pytest.approx(np.sum(flows == 7200))
+        assert [x.verdict for x in found.limits] == [x.verdict for x in first.limits]
+        assert found.limits[2].averages.max == pytest.approx(first.limits[2].averages.max)
+
+
+@pytest.mark.parametrize("weeks", [1, 3, 13])
+@pytest.mark.parametrize("is_on_change", [False, True])
+def test_whole_weeks_give_the_same_year(screen, weeks, is_on_change):
+    table = on_change(log(one_shift(weeks)), "h") if is_on_change else log(one_shift(weeks))
+    found = screen(permit={"hours": "2000 h"}).sweep(table=table)
+    assert found.totals.mass[STACK].yearly == pytest.approx(9 * 40 * 8760 / 168)
+
+
+def test_an_operating_time_is_a_part_of_its_hour(screen):
+    found = screen().sweep(table=log([3600.0] * 4, **{"duration [h]": [0, 0.25, 1, 0.75]}))
+    hours = found.totals.hours
+    assert (hours.period, hours.running, hours.idle) == (4, 2, 2)
+    assert found.totals.mass[STACK].yearly == pytest.approx(9 * 8760 / 2)
+
+
+def test_a_log_may_change_its_step(screen):
+    later = log([7200.0] * 16, "15min", START + pd.Timedelta(8, "h"))
+    found = screen().sweep(table=pd.concat([log([3600.0] * 8), later], ignore_index=True))
+    assert (found.totals.hours.period, found.totals.hours.missing) == (12, 0)
+    assert found.totals.mass[STACK].solved == pytest.approx(8 * 9 + 4 * 18)
+
+
+@pytest.mark.parametrize("average", [{}, {"average": "12-month rolling"}])
+def test_a_long_record_is_judged_by_its_worst_year(screen, average):
+    sheet = screen(limits={STACK: [{"max": "60 t/yr"} | average, {"min": "30 t/yr"}]})
+    found = sheet.sweep(table=log([0.0] * 100 + [3600.0] * 365 + [0.0] * 265, "D"))
+    assert [x.verdict for x in found.limits] == ["missed", "missed"]
+    assert [x.yearly for x in found.limits] == pytest.approx([9 * 8760, 9 * 2400])
+    assert found.totals.mass[STACK].yearly == pytest.approx(9 * 8760 / 2)
+
+
+@pytest.mark.parametrize("step", [None, "1 h"])
+def test_two_stacks_in_one_table_are_refused(screen, step):
+    table = pd.concat([log([3600.0] * 12, Unit=name) for name in "AB"], ignore_index=True)
+    with pytest.raises(InputError, match=r"line 14: .*12 rows repeat an earlier row's time"):
+        screen().sweep(table=table, step=step)
+
+
+def test_the_hour_that_ends_summer_time_may_come_twice(screen):
+    times = [f"2025-10-26 0{hour}:00" for hour in (0, 1, 2, 2, 3)]
+    found = screen().sweep(table={"Time": times, FLOW: [3600, 3600, 3600, 7200, 3600]})
+    assert found.totals.mass[STACK].solved == pytest.approx(6 * 9)
+
+
+@pytest.mark.parametrize("year", [1970, 2024, 2052])
+def test_a_stray_date_is_taken_as_unreadable(screen, year):
+    table = log([3600.0] * 200, "min")
+    table.loc[50, "Time"] = table.loc[50, "Time"].replace(year=year)
+    found = screen().sweep(table=table)
+    assert found.totals.hours.period == pytest.approx(200 / 60)
+    assert "on line 52" in found.warnings[0].message
+
+
+def test_a_flow_far_out_of_scale_is_not_summed(screen):
+    found = screen().sweep(table=log([3600.0, 3600_000.0, 3600.0]))
+    assert (found.totals.hours.unsolved, found.totals.mass[STACK].solved) == (1, pytest.approx(18))
+
+
+def test_tests_on_odd_days_are_no_record(screen):
+    table = {"Date": ["2025-01-14", "2025-03-20", "2025-03-27", "2025-09-15"], FLOW: 3600}
+    assert screen().sweep(table=table).totals is None
+
+
+def test_a_total_is_no_test_of_a_calibration(screen):
+    table = {"Test": ["a", "b", "Total"], FLOW: [3600, 7200, 10_800]}
+    table[f"{STACK} [kg/h]"] = [18, 36, 540]
+    found = screen().calibrate(fit="feeds.feed.solids.concentration", table=table)
+    assert found.parameters["feeds.feed.solids.concentration"].value == pytest.approx(0.02, 1e-4)
+
+
+def test_a_formula_that_was_saved_as_zero_is_no_reading(screen, tmp_path):
+    """XlsxWriter saves 0 for a formula, and asks for the workbook to be calculated on opening."""
+    pd.DataFrame({FLOW: ["=60*60"]}).to_excel(
+        tmp_path / "blank.xlsx", index=False, engine="openpyxl"
+    )
+    with ZipFile(tmp_path / "blank.xlsx") as old, ZipFile(tmp_path / "a.xlsx", "w") as new:
+        for name in old.namelist():
+            new.writestr(name, re.sub(rb"</f><v ?(/>|></v>)", b"</f><v>0</v>", old.read(name)))
+        assert b"<v>0</v>" in new.read("xl/worksheets/sheet1.xml")
+    with pytest.raises(InputError, match="formula with no saved value"):
+        screen().sweep(table=tmp_path / "a.xlsx")
+
+
+def test_a_read_only_file_is_not_replaced(screen, tmp_path):
+    (file := tmp_path / "a.yaml").write_text("kept")
+    file.chmod(0o444)
+    with pytest.raises(InputError, match="read-only"):
+        screen().save(file)
+    assert file.read_text() == "kept"
