@@ -24,6 +24,7 @@ TOTAL = re.compile(r"(grand |sub-?)?totals?\W*|sum\W*", re.IGNORECASE)
 """The label of a row that sums up the others."""
 _PATH = re.compile(r"(site|feeds|units|materials|permit|economics|streams|cost)\.\S", re.IGNORECASE)
 _WITH_UNIT = re.compile(r"(.+?)\s*(?:\[([^][]*)\]|\(((?:[^()]|\([^()]*\))*)\)|,\s+(\S.*))")
+_DRY = re.compile(r"(?<![\w.])(dry|trocken)(?![\w.])", re.IGNORECASE)
 _NO_UNIT = ("", "-", "–", "1")
 _HEADER_ROWS = 100
 
@@ -303,6 +304,14 @@ def read_table(section: SweepSection | CalibrateSection, frame: Any = None) -> C
             del rows[end]
     if not rows:
         raise grid.input_error("there are no cases below the headers", header)
+    for path, (index, unit) in places.items():
+        if _DRY.search(headers[index]) and not _DRY.search(unit):
+            if ".composition." in path:
+                message = (
+                    f"'{headers[index]}' is on a dry basis, but a composition is of the wet gas"
+                )
+                raise grid.input_error(f"{message}; multiply it by 1 - H2O, and rename it", header)
+            places[path] = (index, f"{unit} dry" if re.search(r"Nm[3³]|\bscf", unit) else unit)
     columns = {
         path: Column(headers[index], unit, [grid.cell(n, index) for n in rows], frame is not None)
         for path, (index, unit) in places.items()

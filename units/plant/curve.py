@@ -83,6 +83,7 @@ class Points:
     power: Column | None = None
     kind: str | None = None
     speed: float | None = None
+    density: float | None = None
 
 
 @lru_cache(maxsize=64)
@@ -117,7 +118,9 @@ class Curve(Model):
     )
     speed: RotationSpeed | None = Field(None, gt=0, description="At which the curve holds.")
     density: Density | None = Field(
-        None, gt=0, description="At which it holds; by default 1.2 kg/m3, or 1000 for a pump."
+        None,
+        gt=0,
+        description="At which it holds; by default the file's, or 1.2 kg/m3; 1000 for a pump.",
     )
 
     # What was read is kept, so that a copy sent to another machine needs no file.
@@ -157,6 +160,16 @@ class Curve(Model):
 
     def _check_points(self) -> None:
         points = self.points
+        if self.density and points.density and abs(self.density / points.density - 1) > 0.02:
+            raise input_error("density", f"the file says {points.density:.4g} kg/m3")
+        if (
+            points.density
+            and not 0.1 < points.density / self.usual_density < 10
+            and not self.density
+        ):
+            raise input_error(
+                "file", f"its density reads as {points.density:.4g} kg/m3; correct it"
+            )
         for flow, power in zip(points.flow, points.power or (), strict=False):
             if (useful := flow * self.stated_rise(flow)) > power:
                 message = f"a point gives {useful:.4g} W to the fluid for {power:.4g} W at the "
@@ -175,7 +188,7 @@ class Curve(Model):
     @property
     def rated_density(self) -> Array:
         """In kg/m3."""
-        return self.usual_density if self.density is None else self.density
+        return (self.points.density or self.usual_density) if self.density is None else self.density
 
     @property
     def _pressures(self) -> Interpolant:
@@ -280,7 +293,7 @@ def _checked(points: Points, from_file: bool) -> Points:
     useful = [(q * p > 0, e > 0) for q, p, e in rows] if "efficiency" in columns else [(1, 1)]
     if any(works and not good for works, good in useful) or not any(all(u) for u in useful):
         raise fault("efficiency", "needs an efficiency above zero between the curve's ends")
-    return Points(**columns, kind=points.kind, speed=points.speed)
+    return Points(**columns, kind=points.kind, speed=points.speed, density=points.density)
 
 
 class FanCurve(Curve):

@@ -1,6 +1,7 @@
 """Read a vendor's table of a fan's or pump's performance."""
 
 import re
+from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -27,24 +28,29 @@ _UNITS = {
     "head": "m",
     "power": "W",
     "speed": "rad/s",
+    "density": "kg/m3",
     "efficiency": "",
 }
 _WORDS = {
     "efficiency": r"eff|\beta\b|η|wirkungsgrad|rendement",
+    "density": r"densi|dichte|\brho\b|ρ",
     "head": r"head|\btdh\b|^h\b",
-    "pressure_rise": r"press|\b(f?[st]p|p[st]f?|[dδ]p\w?|p)\b|static|total|druck",
+    "pressure_rise": r"press|presi|\b(f?[st]p|pf?[st]f?|[dδ]p\w?|p)\b|static|total|druck",
     "flow": r"flow|volum|capacity|^q\w?\b",
     "power": r"power|\bbhp\b",
     "speed": r"speed|^n\b",
 }
-_STATIC, _TOTAL = r"stat|\b(f?sp|[dδ]?ps[tf]?)\b", r"tot|\b(f?tp|[dδ]?ptf?)\b"
+_STATIC, _TOTAL = r"st[aá]t|\b(f?sp|[dδ]?pf?s[tf]?)\b", r"tot|\b(f?tp|[dδ]?pf?tf?)\b"
 # Columns that have the units of a curve's, and are something else.
-_OTHER = r"veloc|dynam|\bvp\b|\bpd\b|npsh|sound|noise|motor|input|electr|system|tip|diam|baro"
+_OTHER = r"veloc|dynam|\bvp\b|\bpd\b|npsh|sound|noise|\bdb|motor|input|electr|system|tip|diam|baro"
 _BRACKETS = r"[(\[]([^][()]*)[)\]]"
 _SCALED = (
     r"(?<![\d.,])10(,?0+\b(?! ?rpm)|\^|\*\*|[²³])|thousand|million|\b(k|kilo|h|da) pa\b|\bk w\b"
 )
 _NOT_ACTUAL = r"\b(std|standard|normal|norm|n m\S*)\b"
+_DENSITY = r"(?i)(?<![\d.,])\d+(?:[.,]\d+)? ?(?:kg/m|lb/ft)[3³]"
+# A motor slips by a few per cent as its load rises, and a test gives the speed at each point.
+_SLIP = 0.06
 _EXAMPLE = "as in 'Flow (m3/h)' and 'Total pressure (Pa)'"
 
 
@@ -56,7 +62,7 @@ def read_curve(
     speed: Any,
     takes_head: bool,
 ) -> dict[str, Any]:
-    """The columns of a curve in SI, with the `kind` of pressure and the `speed` if it says them.
+    """The columns of a curve in SI, with the `kind` of pressure, `speed` and `density` if stated.
 
     The table has a column, or a row, for each quantity, with its unit in or under its header. Of a
     table with several speeds, the rows at `speed` are taken.
@@ -175,9 +181,19 @@ def _value(cell: Cell, key: str, unit: str, header: str) -> float:
         raise InputError(f"'{header}' needs its unit, {_EXAMPLE}; a flow must be an actual one")
     else:
         value = quantities.to_si(cell, unit, _UNITS[key])
-    if not 0 <= value < 1e30 or (value == 0 and key in ("power", "speed")):
+    if not 0 <= value < 1e30 or (value == 0 and key in ("power", "speed", "density")):
         raise InputError(f"'{header}' cannot be {text_of(cell)}")
     return float(value)
+
+
+def _density(grid: CellGrid, first: int, column: Sequence[float]) -> float | None:
+    """That of a column, or else of the lines above the table."""
+    lines = (" ".join(map(text_of, row)) for row in grid.rows[: first - 1])
+    texts = (text.lower().replace(",", ".") for x in lines for text in re.findall(_DENSITY, x))
+    values = column or [float(quantities.read_quantity(text, "kg/m3")[0]) for text in texts]
+    if values and max(values) > 1.02 * min(values):
+        raise grid.input_error("states more than one density; keep only that of the curve")
+    return sum(values) / len(values) if values else None
 
 
 def _read(grid: CellGrid, first: int, columns: Columns, speed: Any) -> dict[str, Any]:
@@ -191,8 +207,9 @@ def _read(grid: CellGrid, first: int, columns: Columns, speed: Any) -> dict[str,
             continue
         if cells[pressure] is None and isinstance(cells["flow"], str):
             continue
-        if "speed" in cells and cells["speed"] is None and points:
-            del cells["speed"]  # a speed is often written only on the first of its rows
+        for key in ("speed", "density"):  # often written only on the first of their rows
+            if key in cells and cells[key] is None and points:
+                del cells[key]
         try:
             point = {key: _value(cell, key, *columns[key][1:]) for key, cell in cells.items()}
         except InputError as error:
@@ -201,7 +218,10 @@ def _read(grid: CellGrid, first: int, columns: Columns, speed: Any) -> dict[str,
         if len(points) > _MAX_POINTS:
             raise grid.input_error(f"a curve may have at most {_MAX_POINTS:,} points", row)
     speeds = sorted({point["speed"] for point in points if "speed" in point})
-    if speeds and (speed is not None or len(speeds) > 1):
+    is_one_curve = len({point["flow"] for point in points}) == len(points) < 2 * len(speeds)
+    if len(speeds) > 1 and is_one_curve and speeds[-1] < (1 + _SLIP) * speeds[0]:
+        points = [point | {"speed": sum(speeds) / len(speeds)} for point in points]
+    elif speeds and (speed is not None or len(speeds) > 1):
         points = [p for p in points if speed is not None and abs(p["speed"] / speed - 1) < 1e-3]
         if not points:
             rpm = ", ".join(f"{quantities.from_si(s, 'rad/s', 'rpm'):.0f}" for s in speeds[:12])
@@ -210,6 +230,7 @@ def _read(grid: CellGrid, first: int, columns: Columns, speed: Any) -> dict[str,
     header = columns[pressure][2].replace("_", " ").lower()
     kinds = (k for k, words in (("static", _STATIC), ("total", _TOTAL)) if re.search(words, header))
     found |= {"kind": next(kinds, None), "speed": points[0].get("speed") if points else None}
+    found["density"] = _density(grid, first, found.get("density", ()))
     stated = columns.get("efficiency", (0, "", ""))[2].lower()
     for kind, words in (("static", _STATIC), ("total", _TOTAL)):
         if found["kind"] not in (None, kind) and re.search(words, stated):

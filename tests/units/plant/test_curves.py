@@ -157,3 +157,38 @@ def test_a_worksheet_is_chosen_by_name_in_any_case_of_letters(tmp_path):
         FanCurve(file=file)
     with pytest.raises(ValidationError, match="no worksheet 'Larg'; did you mean 'Large'"):
         FanCurve(file=file, worksheet="Larg")
+
+
+ROWS = ((0, 2000), (1000, 1900), (2000, 1600), (3000, 1100))
+
+
+def curve_of(tmp_path, head, extra=("",) * 4, **keys):
+    lines = (f"{flow},{rise}{more}" for (flow, rise), more in zip(ROWS, extra, strict=True))
+    (tmp_path / "fan.csv").write_text("\n".join([head, *lines]), encoding="utf-8")
+    return FanCurve(file=tmp_path / "fan.csv", **keys)
+
+
+@pytest.mark.parametrize(
+    ("head", "extra"),
+    [
+        ("Flow (m3/h),Total pressure (Pa),Density (kg/m3)", (",0.6", "", "", "")),
+        ("At 1450 rpm; gas density 0.6 kg/m3\nFlow (m3/h),Total pressure (Pa)", ("",) * 4),
+    ],
+)
+def test_a_tables_density_is_that_of_its_curve(tmp_path, head, extra):
+    assert curve_of(tmp_path, head, extra).rise(0.0, 1.0, 1.2) == pytest.approx(4000)
+    with pytest.raises(ValueError, match=r"the file says 0\.6 kg/m3"):
+        curve_of(tmp_path, head, extra, density=1.2)
+
+
+@pytest.mark.parametrize("heading", ["pfs (Pa)", "Presión estática (Pa)"])
+def test_static_pressure_is_known_by_other_names(tmp_path, heading):
+    assert curve_of(tmp_path, f"qv (m3/h),{heading}", outlet_area=0.1).is_static
+
+
+def test_a_speed_that_slips_from_point_to_point_is_one_curve(tmp_path):
+    curve = curve_of(
+        tmp_path, "CMH,Pa,rpm,Total_dB", [f",{n},88" for n in (2960, 2940, 2910, 2890)]
+    )
+    assert curve.points.pressure_rise == (2000, 1900, 1600, 1100)
+    assert curve.rated_speed == pytest.approx(2925 * np.pi / 30)

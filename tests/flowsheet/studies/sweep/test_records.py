@@ -242,3 +242,17 @@ def test_check_reports_a_missing_table_with_its_line(section, tmp_path):
     assert re.search(rf"line {len(text.splitlines())}\b.*no such file: .*absent.csv", ran.stderr)
     (tmp_path / "absent.csv").touch()
     assert run_command("check", tmp_path / "a.yaml").exit_code == 0
+
+
+def test_dry_in_a_heading_is_never_read_as_wet(screen, swept):
+    moist = {"N2": 0.7, "O2": 0.1, "H2O": 0.2}
+    sheet, path = (
+        screen().with_values({"feeds.feed.gas.composition": moist}),
+        "streams.feed.normal_flow",
+    )
+    found = swept(
+        "Flow dry (Nm3/h)", "2880", sheet=sheet, columns={FLOW: "Flow dry"}, outputs=[path]
+    )
+    assert found.outputs[path].mean == pytest.approx(1.0)
+    with pytest.raises(InputError, match="dry basis"):
+        swept("O2 dry (%)", "12", sheet=sheet, columns={"feeds.feed.gas.composition.O2": "O2 dry"})
