@@ -157,9 +157,8 @@ class FluidMover(FlowTargetUnit):
     def _check_curve(self, flow: Array, notes: Notes) -> None:
         assert self.curve is not None
         curve, scale, unit = self.curve, self.speed_ratio, self.flow_unit
-        if not curve.points.head or curve.points.power:
-            if curve.points.density is None:
-                notes.assume_default("curve.density", curve.usual_density)
+        if curve.points.density is None and (not curve.points.head or curve.points.power):
+            notes.assume_default("curve.density", curve.usual_density)
         low, high = (scale * curve.points.flow[end] for end in (0, -1))
         why = "it runs off its curve, which is extrapolated"
         notes.check_range("flow", flow, low, high, unit, why, far=1.25, affects="pressure")

@@ -10,6 +10,8 @@ JITTER = 0.11
 # A few rows are strays if the rest are further off than this many usual gaps, and than a month.
 _STRAY_GAPS, _STRAY_SHARE = 100, 0.01
 _FEW_GAPS = 10
+LONGEST_HOLD = 7 * DAY
+"""A value that is logged on change holds for at most this long (assumed)."""
 
 
 def gaps_between(seconds: Array) -> Array:
@@ -35,7 +37,9 @@ def strays(seconds: Array) -> Mask:
     times = np.sort(seconds[~np.isnan(seconds)])
     if len(times) < 4 or not len(gaps := gaps_between(seconds)):
         return np.zeros(len(seconds), dtype=bool)
-    far, few = max(_STRAY_GAPS * np.median(gaps), 31 * DAY), max(int(_STRAY_SHARE * len(times)), 1)
+    # Among a few rows, one that is months from the rest is more likely a later test.
+    few = int(_STRAY_SHARE * len(times))
+    far, few = max(_STRAY_GAPS * np.median(gaps), (31 if few else 330) * DAY), max(few, 1)
     after = np.flatnonzero(np.diff(times) > far) + 1
     first, last = (
         max(after[after <= few], default=0),
@@ -44,14 +48,18 @@ def strays(seconds: Array) -> Mask:
     return (seconds < times[first]) | (seconds > times[last - 1])
 
 
+def _in_runs(gaps: Array, length: int) -> Mask:
+    """The gaps that are among at least this many like ones in a row."""
+    runs = np.cumsum(np.r_[False, abs(np.diff(gaps)) > JITTER * gaps[1:]])
+    return np.bincount(runs)[runs] >= length
+
+
 def _local_steps(gaps: Array, step: float | None) -> Array:
     """The step in force at each gap, or NaN throughout if the log keeps to none."""
-    is_like_next = abs(np.diff(gaps)) <= JITTER * gaps[1:]
-    starts = is_like_next[1:] & is_like_next[:-1]
-    is_regular = np.convolve(np.r_[starts, False], np.ones(3))[: len(gaps)] > 0
-    steps = np.where(is_regular, gaps, np.nan)
+    # Rows that drop out at random make short runs of twice the step.
+    steps = np.where(_in_runs(gaps, 8 if step else 3), gaps, np.nan)
     # Shifts of 8 and 16 hours in turn have a usual gap, but no step.
-    if step and (len(gaps) < _FEW_GAPS or is_regular.mean() >= 0.5):
+    if step and (len(gaps) < _FEW_GAPS or _in_runs(gaps, 3).mean() >= 0.1):
         steps[abs(gaps - step) <= JITTER * step] = step
     if len(known := np.flatnonzero(~np.isnan(steps))) < len(gaps) / 2:
         return np.full(len(gaps), np.nan)
@@ -61,14 +69,15 @@ def _local_steps(gaps: Array, step: float | None) -> Array:
 def stretches(seconds: Array, step: float | None) -> tuple[Array, float, bool]:
     """Each row's seconds, the seconds with no row, and whether the log is kept on change.
 
-    Three like gaps in a row make a step, and a longer gap among them has rows missing. Without any
+    Like gaps in a row make a step, and a longer gap among them has rows missing. Without any
     step, each value holds until the next time, and the last row only ends the log.
     """
     times, of_row = np.unique(seconds, return_inverse=True)
     gaps = np.diff(times)
     steps = _local_steps(gaps, step)
     if np.isnan(steps).all():
-        return np.r_[gaps, 0.0][of_row], 0.0, True
+        held = np.minimum(gaps, LONGEST_HOLD)
+        return np.r_[held, 0.0][of_row], float(np.sum(gaps - held)), True
     spans = np.where(gaps < (1 - JITTER) * steps, gaps, steps)
     missing = np.maximum(np.round(gaps / steps) - 1, 0) @ steps
     return np.r_[spans, steps[-1]][of_row], float(missing), False

@@ -15,7 +15,14 @@ from dustflow.streams.files.cells import text_of
 from dustflow.streams.messages import Kind, Message
 from dustflow.studies.case_table import DURATION, TOTAL, CaseTable
 from dustflow.studies.sweep import timestamps
-from dustflow.studies.sweep.stretches import JITTER, gaps_between, strays, stretches, usual_step
+from dustflow.studies.sweep.stretches import (
+    JITTER,
+    LONGEST_HOLD,
+    gaps_between,
+    strays,
+    stretches,
+    usual_step,
+)
 from dustflow.studies.sweep.timestamps import DAY, HOUR, NO_CLOCK, Times
 
 _UNEVEN = (2, 0, 0)
@@ -141,9 +148,10 @@ def _leave_out_repeats(line: Timeline, table: CaseTable, times: Times, stamps: l
     earlier, row = clashes[0]
     message = (
         f"{len(clashes):,} rows repeat an earlier row's time, first '{stamps[row][:40]}' of line "
-        f"{table.line(earlier)}. Give each stack its own columns or table; or if the rows are "
-        "closer than their times show, give `step`"
+        f"{table.line(earlier)}. Give each stack its own columns or table"
     )
+    if DURATION not in table.columns:
+        message += "; or if the rows are closer than their times show, give `step`"
     raise table.grid.input_error(message, table.rows[row])
 
 
@@ -151,7 +159,7 @@ def _place_rows(line: Timeline, table: CaseTable, times: Times, stamps: list[str
     """Each row's stretch of the clock. A row without a time follows the one before it."""
     data = np.ones(len(stamps), dtype=bool)
     data[list(line.faults)] = False
-    step = usual_step(times.elapsed[data])
+    step = usual_step(np.unique(times.elapsed[data]))
     fill = step or float(np.median(gaps_between(times.elapsed)))
     elapsed, spans = _filled(times.elapsed[data], fill), np.zeros(len(data))
     # Seen from its end, a row's stretch runs back to the time before.
@@ -185,7 +193,16 @@ def _is_a_log(times: Times, step: float | None) -> bool:
         return False
     if step is not None:
         return abs((usual_step(np.unique(times.elapsed)) or np.inf) / step - 1) <= 0.02
-    return usual_step(times.elapsed) is not None or bool(np.median(gaps) < (1 - JITTER) * DAY)
+    is_in_campaigns = gaps[gaps > LONGEST_HOLD].sum() > gaps.sum() / 2
+    is_dense = np.median(gaps) < (1 - JITTER) * DAY and not is_in_campaigns
+    return usual_step(times.elapsed) is not None or bool(is_dense)
+
+
+def _share_stretches(times: Times, durations: Array) -> bool:
+    """Whether rows with one time can be parts of its stretch, as the shifts of a day are."""
+    known = ~np.isnan(times.elapsed)
+    sums = np.bincount(np.unique(times.elapsed[known], return_inverse=True)[1], durations[known])
+    return bool(sums.max() <= 1.02 * np.median(gaps_between(times.elapsed)))
 
 
 def _lengths_without_times(
@@ -212,7 +229,7 @@ def read_timeline(table: CaseTable, section: SweepSection) -> Timeline:
     """Each row's stretch from the times, or else `step`; and of that, any `duration` column."""
     line, step = Timeline(Path(table.grid.path).name), section.step
     stamps = timestamps.find_stamps(table.labels) or []
-    times, spans = _choose(line, stamps, section) if stamps else None, None
+    times = _choose(line, stamps, section) if stamps else None
     is_end = section.stamped_at == "end"
     line.stamped_at_end = is_end if section.stamped_at else timestamps.marks_ends(stamps)
     if times:
@@ -220,21 +237,19 @@ def read_timeline(table: CaseTable, section: SweepSection) -> Timeline:
             line.faults[row] = f"'{stamps[row].strip(NO_CLOCK)[:40]}' is not a time"
         stray = strays(times.elapsed)
         times.clock[stray] = times.elapsed[stray] = np.nan
-        if _is_a_log(times, step):
-            _leave_out_repeats(line, table, times, stamps)
-            spans = _place_rows(line, table, times, stamps)
-        elif step and len(gaps := gaps_between(times.elapsed)):
-            text = "its rows are mostly {own} apart, but each counts for `step`, {step}"
-            own = Quantity(float(np.median(gaps)), HOURS)
-            line.say("advice", "step", text, own=own, step=Quantity(step, HOURS))
     if DURATION in table.columns:
         if step is not None:
             raise table.input_error(DURATION, "says how long each row lasts, so leave out `step`")
-        _read_durations(line, table, times, spans)
+        _read_durations(line, table, times, stamps)
+    elif times and _is_a_log(times, step):
+        _leave_out_repeats(line, table, times, stamps)
+        line.durations = _place_rows(line, table, times, stamps)
     else:
-        line.durations = (
-            _lengths_without_times(line, table, bool(stamps), step) if spans is None else spans
-        )
+        if times and step and len(gaps := gaps_between(times.elapsed)):
+            text = "its rows are mostly {own} apart, but each counts for `step`, {step}"
+            own = Quantity(float(np.median(gaps)), HOURS)
+            line.say("advice", "step", text, own=own, step=Quantity(step, HOURS))
+        line.durations = _lengths_without_times(line, table, bool(stamps), step)
     if line.durations is None:
         line.faults = {}
     else:
@@ -242,7 +257,9 @@ def read_timeline(table: CaseTable, section: SweepSection) -> Timeline:
     return line
 
 
-def _read_durations(line: Timeline, table: CaseTable, times: Times | None, spans: Array) -> None:
+def _read_durations(
+    line: Timeline, table: CaseTable, times: Times | None, stamps: list[str]
+) -> None:
     try:
         durations, _, faults = table.columns[DURATION].numbers("s")
     except InputError as error:
@@ -257,8 +274,16 @@ def _read_durations(line: Timeline, table: CaseTable, times: Times | None, spans
         line.faults[last] = "the row is a total of the others"
     durations[list(line.faults)] = 0.0
     line.durations = durations
-    if spans is not None:
-        line.stopped = np.maximum(spans - durations, 0.0)
-        line.missing = max(line.missing - float(np.maximum(durations - spans, 0.0).sum()), 0.0)
+    # Rows that are further apart may be tests, between which the plant ran on.
+    if times and 0 < (usual_step(np.unique(times.elapsed)) or 0) <= (1 + JITTER) * DAY:
+        if not _share_stretches(times, durations):
+            _leave_out_repeats(line, table, times, stamps)
+            durations[list(line.faults)] = 0.0
+        spans = _place_rows(line, table, times, stamps)
+        assert line.starts is not None
+        _, same, counts = np.unique(line.starts, return_inverse=True, return_counts=True)
+        rest = (spans - np.bincount(same, durations)[same]) / counts[same]
+        line.stopped = np.maximum(rest, 0.0)
+        line.missing = max(line.missing + float(np.minimum(rest, 0.0).sum()), 0.0)
     elif times and not np.isnan(times.clock[durations > 0]).any():
         line.clock = times.clock - durations * line.stamped_at_end

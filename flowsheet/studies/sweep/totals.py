@@ -136,7 +136,7 @@ class OperatingRecord:
         hours, (seconds, is_stated) = self.hours, running_time(scope)
         # Were unsolved hours taken as idle, a faulty instrument would lower the plant's emission.
         running, period = hours.period - hours.idle, hours.period * HOUR
-        if YEAR <= period <= LEAP_YEAR:
+        if not period or YEAR <= period <= LEAP_YEAR:
             return running, ""
         # Such a record does not show how much of the calendar the plant runs for.
         if is_stated and period < YEAR and (period < _WEEK or not hours.idle):
@@ -180,7 +180,8 @@ class OperatingRecord:
             within(self._running),
             YEAR - within(self._idle),
         )
-        found = (amounts * ratio(due, solved, 0.0))[solved >= MIN_COVERAGE * due]
+        # A year with many gaps may be the worst, so only one with hardly any data is passed over.
+        found = (amounts * ratio(due, solved, 0.0))[solved >= (1 - MIN_COVERAGE) * due]
         return [float(found.min(initial=estimate)), float(found.max(initial=estimate))]
 
     def totals(self) -> Totals:

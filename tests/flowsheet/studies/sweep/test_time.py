@@ -145,3 +145,51 @@ def test_a_read_only_file_is_not_replaced(screen, tmp_path):
     with pytest.raises(InputError, match="read-only"):
         screen().save(file)
     assert file.read_text() == "kept"
+
+
+@pytest.mark.parametrize("hours", [[1] * 4, [744, 672, 744, 720]])
+def test_the_plant_is_not_idle_between_monthly_tests(screen, hours):
+    table = log([3600.0] * 4, "MS", "2025-01-01", **{"duration [h]": hours})
+    found = screen(permit={"hours": "8000 h"}).sweep(table=table)
+    assert found.totals.mass[STACK].yearly == pytest.approx(9 * 8000)
+
+
+def test_two_campaigns_of_tests_are_no_log(screen):
+    times = [
+        f"2025-{month}-04 {clock}"
+        for month in ("03", "09")
+        for clock in ("09:00", "10:20", "14:05")
+    ]
+    assert screen().sweep(table={"Time": times, FLOW: 3600}, date_order="year_first").totals is None
+
+
+def test_a_later_test_is_no_stray(screen):
+    times = ["2025-03-04 09:00", "2025-03-04 10:00", "2025-03-04 11:00", "2025-09-04 09:00"]
+    sheet = screen(limits={STACK: {"max": "15 kg/h", "average": "daily block"}})
+    (limit,) = sheet.sweep(table={"Time": times, FLOW: [3600] * 3 + [7200]}).limits
+    assert (limit.met, limit.averages.max) == (False, pytest.approx(18 / 3600))
+
+
+@pytest.mark.parametrize("lost", [0.1, 0.35, 0.45])
+def test_rows_that_drop_out_are_missing_time(screen, lost):
+    table = log([3600.0] * 3000)
+    table = table[np.random.default_rng(0).random(3000) > lost].reset_index(drop=True)
+    assert screen().sweep(table=table).totals.hours.running == len(table)
+
+
+def test_the_shifts_of_a_day_may_share_its_date(screen):
+    table = pd.concat([log([3600.0] * 10, "D", **{"duration [h]": 8})] * 2, ignore_index=True)
+    hours = screen().sweep(table=table).totals.hours
+    assert (hours.period, hours.running) == (240, 160)
+
+
+def test_the_worst_year_may_have_gaps(screen):
+    table = log([7200.0] * 365 + [720.0] * 730, "D")
+    table = table[(table.index > 364) | (table.index % 10 < 7)].reset_index(drop=True)
+    (year,) = screen(limits={STACK: {"max": "150 t/yr"}}).sweep(table=table).limits
+    assert (year.verdict, year.yearly) == ("missed", pytest.approx(18 * 8760))
+
+
+def test_a_record_of_no_time_has_no_year(screen):
+    found = screen().sweep(table={FLOW: [3600, 3600], "duration [h]": 0})
+    assert found.totals.mass[STACK].yearly is None
