@@ -1,6 +1,5 @@
 """The `sweep`, `uncertainty` and `calibrate` sections of a flowsheet."""
 
-import os
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self
 
@@ -25,14 +24,6 @@ from dustflow.streams.psd import Psd
 
 MAX_CASES = 1_000_000_000
 _NEEDS_A_TABLE = "has no effect without a `table`; leave it out"
-
-
-def _table_file(path: Path, info: ValidationInfo) -> Path:
-    found = beside_flowsheet(path, info)
-    # Python may name a table that is still to be written, or stand a DataFrame in for one.
-    if from_file(info) and not os.path.isfile(found):
-        raise input_error("", f"no such file: {found}")
-    return found
 
 
 def _by_path(value: Any) -> Any:
@@ -61,7 +52,7 @@ class Quantities(Model):
 
 
 class _Tabled(Model):
-    table: Annotated[Path, AfterValidator(_table_file)] | None = Field(
+    table: Annotated[Path, AfterValidator(beside_flowsheet)] | None = Field(
         None, description="A CSV or xlsx file with one case a row, and units in its headers."
     )
     columns: dict[str, str] = Field(

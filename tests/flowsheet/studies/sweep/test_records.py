@@ -244,6 +244,14 @@ def test_check_reports_a_missing_table_with_its_line(section, tmp_path):
     assert run_command("check", tmp_path / "a.yaml").exit_code == 0
 
 
+def test_another_table_may_stand_in_for_one_that_is_missing(tmp_path):
+    shutil.copy(EXAMPLES / "plant_year.yaml", tmp_path)
+    sheet = tmp_path / "plant_year.yaml"
+    assert "plant_year.csv: no such file" in run_command("sweep", sheet).stderr
+    ran = run_command("sweep", sheet, "--table", EXAMPLES / "plant_year.csv", "--json")
+    assert json.loads(ran.stdout)["totals"]["hours"]["period"] == 336
+
+
 def test_dry_in_a_heading_is_never_read_as_wet(screen, swept):
     moist = {"N2": 0.7, "O2": 0.1, "H2O": 0.2}
     sheet, path = (
