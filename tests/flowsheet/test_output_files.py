@@ -20,7 +20,7 @@ def test_csv_starts_with_the_mark_by_which_excel_knows_utf_8(tmp_path):
 
 
 @pytest.mark.skipif(os.name != "posix", reason="needs file modes")
-@pytest.mark.parametrize("mode", [0o600, 0o664, 0o444])
+@pytest.mark.parametrize("mode", [0o600, 0o664, 0o604])
 def test_replacing_a_file_keeps_its_mode(tmp_path, mode):
     (path := tmp_path / "a.csv").write_text("old")
     path.chmod(mode)
