@@ -78,17 +78,18 @@ def with_dust_limit(text: str, stream: str, emission: str) -> str:
 
 def _limits_on(data: dict[str, Any], path: str) -> list[Any]:
     given = value_at(data, ("limits", path))
-    return given if isinstance(given, list) else [given] * (given is not None)
+    if isinstance(given, list):
+        return given
+    return [] if given is None else [given]
 
 
 def with_limit(text: str, path: str, side: str, bound: Any) -> str:
     """Add a `min` or `max` on a path. One that the path already has stays, in a list."""
-    given = _limits_on(data_of(text), path)
+    data = data_of(text)
+    given, is_list = _limits_on(data, path), isinstance(value_at(data, ("limits", path)), list)
     if {side: bound} in given:
         return text
-    if isinstance(value_at(data_of(text), ("limits", path)), list) or any(
-        side in x for x in given if isinstance(x, dict)
-    ):
+    if is_list or any(side in limit for limit in given if isinstance(limit, dict)):
         return update(text, ("limits", path), [*given, {side: bound}])
     return set_value(text, ("limits", path, side), bound)
 

@@ -26,7 +26,8 @@ def print_table(table: DisplayTable, digits: int = 4) -> None:
         return
     headers = ["\n".join(map(printable, header.split("\n"))) for header in table.headers]
     rows = [[cell_text(cell, digits) for cell in row] for row in table.rows]
-    rule = _DASHED_HEAD if Console().options.ascii_only else box.SIMPLE_HEAD
+    console = Console(force_terminal=False)
+    rule = _DASHED_HEAD if console.options.ascii_only else box.SIMPLE_HEAD
     shown = Table(box=rule, show_edge=False, padding=(0, 1, 0, 0), pad_edge=False)
     for header, is_numeric, *cells in zip(headers, table.numeric_columns(), *rows, strict=True):
         longest_word = max(map(cell_len, " ".join((header, *cells)).split()), default=0)
@@ -42,7 +43,7 @@ def print_table(table: DisplayTable, digits: int = 4) -> None:
     print_paragraph(table.caption)
     # rich would drop columns to fit, so a table whose words need more than `WIDTH` is given more.
     least = sum((column.min_width or 0) + 2 for column in shown.columns) - 2
-    console = Console(width=max(WIDTH, least), force_terminal=False)
+    console.width = max(WIDTH, least)
     text = "".join(segment.text for segment in console.render(shown))
     print(*map(str.rstrip, text.splitlines()), sep="\n")
 

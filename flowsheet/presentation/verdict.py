@@ -40,6 +40,7 @@ def count_in_words(verdicts: Sequence[VerdictName]) -> str:
         if number := verdicts.count(verdict):
             subject = f"{number}" if clauses else f"{number} of {count} limits"
             clauses.append(f"{subject} {'is' if number == 1 else 'are'} {in_words(verdict)}")
-    return ", and ".join(clauses).replace(", and ", ", ", max(len(clauses) - 2, 0)) or (
-        "both limits are met" if count == 2 else f"all {count} limits are met"
-    )
+    if not clauses:
+        return "both limits are met" if count == 2 else f"all {count} limits are met"
+    *first, last = clauses
+    return f"{', '.join(first)}, and {last}" if first else last

@@ -17,7 +17,7 @@ from dustflow.model import paths
 from dustflow.model.flowsheet import FlowsheetData
 from dustflow.results.evaluate import evaluate
 from dustflow.results.life import State, life_of, worst_lives
-from dustflow.results.limit_checks import SIDES, LimitCheck, limit_checks
+from dustflow.results.limit_checks import OUTWARD, SIDES, LimitCheck, limit_checks, limit_paths
 from dustflow.results.model_errors import ErrorSource, error_sources
 from dustflow.results.sizes import as_built
 from dustflow.results.table import Table, table_of
@@ -32,7 +32,6 @@ _ALIKE = 0.95
 _SHARED = (0.9, 1.15)
 # An estimate that is off by more than this many times its own reach has missed the cause.
 _MOST_STRETCH = 2.0
-_OUTWARD = np.reshape(SIDES, (2, 1, 1))
 
 
 @dataclass
@@ -108,7 +107,7 @@ class DesignPoints:
         """By (limit, point, case), the values of some `cases` of a batch that is `solved`."""
         chosen = {path: column[cases] for path, column in inputs.items()}
         stacked, life = self.batch(sheet, chosen, len(cases), solved, cases)
-        limited = [check.output.path for check in limit_checks(sheet)]
+        limited = limit_paths(sheet)
         table = evaluate(sheet, stacked, limited, check_keys=False, life=life)
         return np.array([table[path].reshape(-1, len(cases)) for path in limited])
 
@@ -151,7 +150,7 @@ class DesignPoints:
                 found, end = at_points[index, number], outward[SIDES.index(side), index]
                 found = np.where(np.isnan(found), math.inf + values[index], side * found)
                 np.fmax(end, found, out=end)
-        return np.where(np.isnan(outward), values, _OUTWARD * outward)
+        return np.where(np.isnan(outward), values, OUTWARD * outward)
 
 
 class Correction(NamedTuple):
@@ -169,7 +168,7 @@ class Correction(NamedTuple):
     def of(cls, values: Array, estimates: Array, sampled: Array) -> "Correction":
         """From one case: its values by (limit, 1), and both kinds of ends by (side, limit, 1)."""
         with np.errstate(all="ignore"):
-            beyond = _OUTWARD * (sampled - estimates)
+            beyond = OUTWARD * (sampled - estimates)
             stretch, shift = beyond / abs(estimates - values), beyond / abs(values)
         is_near = abs(stretch) <= _MOST_STRETCH
         is_known = np.isfinite(shift)
@@ -187,7 +186,7 @@ class Correction(NamedTuple):
         with np.errstate(all="ignore"):
             way = np.where(np.isfinite(estimates), abs(estimates - values), 0.0)
             further = np.nan_to_num(self.stretch) * way + np.nan_to_num(self.shift) * abs(values)
-        return estimates + _OUTWARD * np.where(np.isfinite(further), further, 0.0)
+        return estimates + OUTWARD * np.where(np.isfinite(further), further, 0.0)
 
 
 def worst_excess(

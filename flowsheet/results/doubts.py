@@ -18,6 +18,7 @@ from dustflow.units.result_factors import COLLECTION
 SOUND, STRAINED, UNBELIEVABLE, DESTROYED = range(4)
 """How much a case's warnings tell against a limit. Widened errors alone leave it `SOUND`."""
 
+# A search stays this far, as a `Doubt.distance`, from where a warning would change a verdict.
 _CLEARANCE = 0.01
 _OF_THE_CARRIER = (
     *("fluid_flow", "volume_flow", "normal_flow", "dry_normal_flow", "temperature", "density"),
@@ -113,19 +114,14 @@ def _depends(plan: Plan, output: Output, si_unit: str, where: str, affects: Affe
     return not (of_carrier and is_dry_collector)
 
 
-def _flat_name(plan: Plan, output: Output) -> str:
-    name = ".".join((*output.within, output.name))
-    return plan.parts.aliases.get(name, name) if output.section == "streams" else name
-
-
 def _is_as_given(plan: Plan, output: Output) -> bool:
-    unit = plan.parts.units.get(_flat_name(plan, output))
+    unit = plan.parts.units.get(output.flat_name(plan))
     return output.section == "parameters" and getattr(unit, output.keys[0], None) is not None
 
 
 def _subjects(plan: Plan, output: Output) -> set[str]:
     """The feed or the units that a result is read from."""
-    network, name = plan.network, _flat_name(plan, output)
+    network, name = plan.network, output.flat_name(plan)
     if output.section == "streams" and name in network.streams:
         return {network.source.get(name, (name,))[0]}
     if output.section != "cost" and name in network.units:

@@ -8,7 +8,7 @@ import numpy as np
 
 from dustflow.model import paths
 from dustflow.model.flowsheet import FlowsheetData
-from dustflow.results.limit_checks import limit_checks
+from dustflow.results.limit_checks import limit_checks, limit_paths
 from dustflow.results.limit_doubts import is_ductwork
 from dustflow.results.load import at_load, following_inputs
 from dustflow.results.outputs import Output, output_at, product_flows
@@ -46,7 +46,7 @@ def evaluate(
     plan = plan_of(sheet)
     if outputs is None:
         flows = product_flows(plan.network)
-        outputs = (*(check.output.path for check in limit_checks(sheet)), *flows)
+        outputs = (*limit_paths(sheet), *flows)
     wanted = [
         output_at(sheet, path) for path in ([outputs] if isinstance(outputs, str) else outputs)
     ]

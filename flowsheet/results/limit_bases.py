@@ -64,9 +64,9 @@ def on_basis_of(sheet: FlowsheetData, path: str, bound: Any) -> Output:
             raise InputError(f"is by {basis}, but '{bound}' is not")
         if output.keys[0] in POLLUTANTS and typed and quantities.same_kind(typed, "kg/J"):
             key = _energy_basis(permit_of(sheet), output.keys[0], bound)
-            return output_at(sheet, output.path.removesuffix(output.keys[0]) + key)
+            return output_at(sheet, output.path_to(key))
         for key in _BASES.get(output.keys[0], ()) if typed else ():
-            other = output_at(sheet, output.path.removesuffix(output.keys[0]) + key)
+            other = output_at(sheet, output.path_to(key))
             if quantities.same_kind(typed, other.unit or ""):
                 return other
     return output
@@ -121,7 +121,7 @@ def _on_permit_basis(
     permit, key = permit_of(sheet), output.keys[0]
 
     def twin(other: str) -> Output:
-        return output_at(sheet, output.path.removesuffix(key) + other)
+        return output_at(sheet, output.path_to(other))
 
     if key in _WITH_CONDENSABLES:
         return twin(_WITH_CONDENSABLES[key]) if permit.has_condensables else output, None
@@ -136,9 +136,7 @@ def _on_permit_basis(
 
 def is_stack_gas(sheet: FlowsheetData, output: Output) -> bool:
     """Whether an output is of a gas that can leave the flowsheet without passing a collector."""
-    plan = plan_of(sheet)
-    name = ".".join((*output.within, output.name))
-    return plan.parts.aliases.get(name, name) in sheet.cached("_stack_gases", _stack_gases)
+    return output.flat_name(plan_of(sheet)) in sheet.cached("_stack_gases", _stack_gases)
 
 
 def _stack_gases(sheet: FlowsheetData) -> set[str]:

@@ -31,6 +31,8 @@ ROUND_OFF = 1e-9
 """A unit sized for exactly its limit meets it, though the last digits may say otherwise."""
 SIDES = (-1, 1)
 """The direction in which a value breaks a `min`, and a `max`."""
+OUTWARD = np.reshape(SIDES, (2, 1, 1))
+"""`SIDES`, to multiply an array by (side, limit, case)."""
 
 
 @dataclass(frozen=True)
@@ -143,6 +145,11 @@ def limit_checks(sheet: FlowsheetData, bare: bool = True) -> tuple[LimitCheck, .
     return sheet.cached("_limit_checks", lambda sheet: _read_limits(sheet, bare))
 
 
+def limit_paths(sheet: FlowsheetData) -> list[str]:
+    """What each limit holds, on the basis of its bound's unit."""
+    return [check.output.path for check in limit_checks(sheet)]
+
+
 def read_limit(
     sheet: FlowsheetData, path: str, limit: Limit, bare: bool, location: Location
 ) -> LimitCheck:
@@ -172,8 +179,7 @@ def _is_signed(sheet: FlowsheetData, output: Output) -> bool:
     if output.section == "inputs":
         bounds = paths.input_at(sheet, output.path).bounds
     else:
-        parts, name = plan_of(sheet).parts, ".".join((*output.within, output.name))
-        unit = parts.units.get(name)
+        unit = plan_of(sheet).parts.units.get(output.full_name)
         if output.section == "units" or unit is None:
             return output.keys[0] == "pressure_drop" and not (unit and unit.collects)
         bounds = parameter(type(unit), output.keys[0]).bounds

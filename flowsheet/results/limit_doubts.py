@@ -41,7 +41,7 @@ def limit_notes(check: LimitCheck, solution: Solution, value: Array, excess: Arr
     elif output.section == "cost":
         _check_prices(output.keys, scope, notes)
     elif output.section in ("parameters", "details"):
-        _check_fan(".".join((*output.within, output.name)), solution, notes)
+        _check_fan(output.full_name, solution, notes)
     notes.warn(undefined, f"the value is undefined{why}", key="value", doubt=UNBELIEVABLE)
     return notes
 

@@ -12,7 +12,7 @@ from dustflow.model.flowsheet import FlowsheetData
 from dustflow.results.costs import cost_estimate, unit_of
 from dustflow.results.views import StreamResult, UnitResult, permit_of
 from dustflow.solver.network import Network
-from dustflow.solver.plan import inner_sheet, plan_of
+from dustflow.solver.plan import Plan, inner_sheet, plan_of
 from dustflow.solver.solution import Solution
 from dustflow.streams import particle_counts
 from dustflow.streams.arrays import Array, ratio
@@ -39,6 +39,20 @@ class Output:
     """The SI unit. That of a unit's detail is known only from a solution; see `unit_in`."""
     within: tuple[str, ...] = ()
     """The units, outermost first, that hold the inner flowsheet whose result it is."""
+
+    @property
+    def full_name(self) -> str:
+        """The name of its stream or unit in the outermost flowsheet."""
+        return ".".join((*self.within, self.name))
+
+    def flat_name(self, plan: Plan) -> str:
+        """That name in the plan's network, where an inner flowsheet's outlet has its inner name."""
+        name = self.full_name
+        return plan.parts.aliases.get(name, name) if self.section == "streams" else name
+
+    def path_to(self, key: str) -> str:
+        """The path of another result of the same stream."""
+        return self.path.removesuffix(self.keys[0]) + key
 
     def scope(self, solution: Solution) -> Solution:
         """The solution in which `name` is to be found."""

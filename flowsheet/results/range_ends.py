@@ -6,7 +6,7 @@ import numpy as np
 
 from dustflow.model.flowsheet import FlowsheetData
 from dustflow.results.design_points import DesignPoints, worst_excess
-from dustflow.results.limit_checks import ROUND_OFF, SIDES, limit_checks
+from dustflow.results.limit_checks import OUTWARD, ROUND_OFF, limit_checks
 from dustflow.results.table import Table, to_permit_basis
 from dustflow.streams.arrays import Array, Indices
 
@@ -80,4 +80,4 @@ def _fitted(
         fitted = logs @ np.linalg.pinv(features[cases]).T @ features.T
         residual = abs(fitted[..., cases] - logs).max(axis=-1, keepdims=True)
         ends = values * np.exp(fitted)
-        return ends, np.reshape(SIDES, (2, 1, 1)) * abs(ends) * np.expm1(_SPARE * residual)
+        return ends, OUTWARD * abs(ends) * np.expm1(_SPARE * residual)

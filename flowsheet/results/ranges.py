@@ -10,7 +10,7 @@ import numpy as np
 
 from dustflow.results.evaluate import evaluate
 from dustflow.results.life import State
-from dustflow.results.limit_checks import LimitCheck, limit_checks
+from dustflow.results.limit_checks import LimitCheck, limit_checks, limit_paths
 from dustflow.results.model_errors import ErrorSource, error_inputs, error_sources
 from dustflow.results.outputs import Output, output_at, product_flows
 from dustflow.results.sizes import as_built
@@ -103,8 +103,7 @@ class Ranges(Mapping[str, ResultRange]):
         """
         if state and state not in self._aged:
             life = {name: np.full(len(self._scores[1]), x) for name, x in state}
-            limited = {other.output.path for other in limit_checks(self._solution.sheet)}
-            self._aged[state] = self._solve_samples(limited, life)
+            self._aged[state] = self._solve_samples(limit_paths(self._solution.sheet), life)
         samples = (self._aged[state] if state else self._samples).get(check.output.path)
         if samples is None:  # a parameter that no error moves
             return float(table_of(self._solution)[check.output.path][0])

@@ -6,14 +6,13 @@ from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any, TypeAlias
 
 import numpy as np
-from numpy.typing import NDArray
 
 from dustflow.results.costs import cost_estimate
 from dustflow.results.limit_checks import LimitCheck, limit_checks
 from dustflow.results.limit_doubts import limit_notes
 from dustflow.results.outputs import Output
 from dustflow.solver.solution import Solution
-from dustflow.streams.arrays import Array, Mask, in_any_class, ratio
+from dustflow.streams.arrays import Array, Indices, Mask, in_any_class, ratio
 from dustflow.streams.errors import InputError, Location, Problem
 from dustflow.streams.messages import Message
 from dustflow.streams.notes import Doubt, Note, Range
@@ -21,7 +20,7 @@ from dustflow.streams.notes import Doubt, Note, Range
 if TYPE_CHECKING:
     import pandas as pd
 
-Cases: TypeAlias = slice | NDArray[np.intp]
+Cases: TypeAlias = slice | Indices
 
 
 @dataclass(frozen=True, eq=False)

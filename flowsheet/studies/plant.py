@@ -10,7 +10,6 @@ import numpy as np
 
 from dustflow.model import paths
 from dustflow.model.flowsheet import STUDIES, FlowsheetData
-from dustflow.results.limit_checks import limit_checks
 from dustflow.results.load import following_inputs, with_case
 from dustflow.results.result import Result, solve
 from dustflow.solver.plan import plan_of
@@ -161,11 +160,6 @@ def _on_grid_for(sheet: FlowsheetData, inputs: Mapping[str, InputRange]) -> Flow
     density = max((len(edges) - 1) / math.log(edges[-1] / edges[0]) for edges in grids)
     classes = round(density * math.log(high / low))
     return sheet.with_values({"grid": {"min": float(low), "max": float(high), "classes": classes}})
-
-
-def limit_paths(sheet: FlowsheetData) -> list[str]:
-    """What each limit holds, on the basis of its bound's unit."""
-    return [check.output.path for check in limit_checks(sheet)]
 
 
 def distinct(*groups: Iterable[str]) -> tuple[str, ...]:

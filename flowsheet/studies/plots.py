@@ -7,10 +7,10 @@ from matplotlib.figure import Figure
 
 from dustflow.presentation import plot_style as style
 from dustflow.presentation.formatter import Formatter
+from dustflow.results.limit_checks import limit_paths
 from dustflow.results.result import Result
 from dustflow.streams.arrays import Array
 from dustflow.streams.display_units import format_number
-from dustflow.studies.plant import limit_paths
 from dustflow.studies.tables import spans_factor
 
 MAX_PANELS = 4

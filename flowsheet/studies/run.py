@@ -200,12 +200,9 @@ class Runner(Workers):
             "limits": [check.key for check in limit_checks(task.sheet)],
         }
         folder = Folder(Path(self.checkpoint))
-        version = str(folder.manifest().get("dustflow"))
-        if (
-            self.restart
-            or folder.manifest().get("format") != FORMAT
-            or not _is_earlier(version, task.version)
-        ):
+        stored = folder.manifest()
+        version = str(stored.get("dustflow"))
+        if self.restart or stored.get("format") != FORMAT or not _is_earlier(version, task.version):
             return Folder.open(folder.path, identity, self.restart), []
         if not (why := _why_outdated(folder, identity, task, cases)):
             return folder, []

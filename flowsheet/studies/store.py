@@ -105,13 +105,11 @@ class Folder:
         try:
             with self._file(index).open("rb") as file, np.load(file, allow_pickle=False) as saved:
                 texts = json.loads(saved["texts"].tobytes(), object_hook=_decoded)
-                # An earlier release's chunk is only resumed from if its study has no limits.
-                none = (
-                    {"doubt": saved["excess"], "ends": np.array([saved["excess"]] * 2)}
-                    if "ends" not in saved
-                    else {}
-                )
-                arrays = {name: none[name] if name in none else saved[name] for name in _ARRAYS}
+                arrays = dict(saved)
+            # An earlier release's chunk is only resumed from if its study has no limits.
+            if "ends" not in arrays:
+                arrays |= {"doubt": arrays["excess"], "ends": np.array([arrays["excess"]] * 2)}
+            arrays = {name: arrays[name] for name in _ARRAYS}
         except (OSError, EOFError, ValueError, KeyError, zipfile.BadZipFile):
             message = f"{self._file(index)} is missing or damaged; run the study again"
             raise InputError(message) from None

@@ -93,19 +93,20 @@ Encoding = Annotated[
 ]
 
 
+def _detected(content: bytes) -> str | None:
+    sample = _ASCII_LINES.sub(b"", content)
+    return chardet.detect(
+        sample,
+        max_bytes=len(sample.rstrip(_PADDING.encode())) or 1,
+        include_encodings=_UNICODE + _CODE_PAGES,
+        no_match_encoding=None,
+        compat_names=False,
+    )["encoding"]
+
+
 def decode(content: bytes, path: Path | str, encoding: str | None = None) -> tuple[str, str]:
     """Text with `\\n` line ends, and a note if its code page was guessed, or else no note."""
-    sample = _ASCII_LINES.sub(b"", content)
-    used = (
-        encoding
-        or chardet.detect(
-            sample,
-            max_bytes=len(sample.rstrip(_PADDING.encode())) or 1,
-            include_encodings=_UNICODE + _CODE_PAGES,
-            no_match_encoding=None,
-            compat_names=False,
-        )["encoding"]
-    )
+    used = encoding or _detected(content)
     if used is None:
         raise file_error(path, "this is not a text file in a known encoding; save it as UTF-8")
     unfit = f"the file is not {used} text"

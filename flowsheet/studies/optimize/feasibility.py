@@ -138,9 +138,8 @@ def missed_limits(assessment: Assessment, formatter: Formatter) -> Iterator[Miss
         shown, allowed = (formatter.text(x, unit) for x in (value, bound))
         if not is_missed:
             shown += f" at {100 * assessment.confidence:g} % confidence"
-            shown += " over the filters' life" * bool(
-                worst_lives(assessment.solution).get((key, 1 if above else -1))
-            )
+            if (key, 1 if above else -1) in worst_lives(assessment.solution):
+                shown += " over the filters' life"
         by = "" if excess is None else f", by {format_number(100 * excess, 3)} %"
         if above and excess is not None and excess > 1:
             by = f", by a factor of {format_number(1 + excess, 3)}"

@@ -143,7 +143,8 @@ def _undominated(points: list[Point], signs: Mapping[str, float]) -> list[Point]
 
     kept: list[Point] = []
     for point in sorted(points, key=merits):
-        kept += [point] * (not kept or merits(point)[-1] < merits(kept[-1])[-1])
+        if not kept or merits(point)[-1] < merits(kept[-1])[-1]:
+            kept.append(point)
     return kept
 
 

@@ -202,9 +202,9 @@ class SweepResult(TabularResult[S]):
         count, solved = outcome.count, self.counts["solved"]
         word = {"met": "met", "missed": "MISSED"}.get(count.verdict, "")
         if count.cases_missed is None and not count.averages:
-            return word + f": {formatter.text(count.yearly, unit)}" * (count.yearly is not None)
+            return word if count.yearly is None else f"{word}: {formatter.text(count.yearly, unit)}"
         if not solved or (count.averages and not count.averages.count):
-            return "the plant does not run" * bool(word)
+            return "the plant does not run" if word else ""
         if found := count.averages:
             ends = zip(
                 ("lowest", "highest"),

@@ -3,12 +3,13 @@
 import numpy as np
 
 from dustflow.streams.arrays import Array, Mask
-from dustflow.studies.sweep.timestamps import DAY
+from dustflow.studies.sweep.timestamps import DAY, last_known
 
 JITTER = 0.11
 """How far a gap may be from the usual one: months differ so much, and a historian's clock less."""
 # A few rows are strays if the rest are further off than this many usual gaps, and than a month.
 _STRAY_GAPS, _STRAY_SHARE = 100, 0.01
+# Fewer gaps than this need no run of like ones to have a step.
 _FEW_GAPS = 10
 LONGEST_HOLD = 7 * DAY
 """A value that is logged on change holds for at most this long (assumed)."""
@@ -61,9 +62,14 @@ def _local_steps(gaps: Array, step: float | None) -> Array:
     # Shifts of 8 and 16 hours in turn have a usual gap, but no step.
     if step and (len(gaps) < _FEW_GAPS or _in_runs(gaps, 3).mean() >= 0.1):
         steps[abs(gaps - step) <= JITTER * step] = step
-    if len(known := np.flatnonzero(~np.isnan(steps))) < len(gaps) / 2:
+    if np.sum(~np.isnan(steps)) < len(gaps) / 2:
         return np.full(len(gaps), np.nan)
-    return steps[known[np.maximum(np.searchsorted(known, np.arange(len(gaps)), "right") - 1, 0)]]
+    return steps[last_known(steps)]
+
+
+def missing_steps(gaps: Array, steps: Array) -> Array:
+    """How many rows each gap lacks."""
+    return np.maximum(np.round(gaps / steps) - 1, 0)
 
 
 def stretches(seconds: Array, step: float | None) -> tuple[Array, float, bool]:
@@ -79,5 +85,5 @@ def stretches(seconds: Array, step: float | None) -> tuple[Array, float, bool]:
         held = np.minimum(gaps, LONGEST_HOLD)
         return np.r_[held, 0.0][of_row], float(np.sum(gaps - held)), True
     spans = np.where(gaps < (1 - JITTER) * steps, gaps, steps)
-    missing = np.maximum(np.round(gaps / steps) - 1, 0) @ steps
+    missing = missing_steps(gaps, steps) @ steps
     return np.r_[spans, steps[-1]][of_row], float(missing), False

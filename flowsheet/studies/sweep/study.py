@@ -9,7 +9,7 @@ import numpy as np
 from dustflow.model.files import input_files
 from dustflow.model.flowsheet import FlowsheetData
 from dustflow.model.study_sections import SweepSection
-from dustflow.results.limit_checks import limit_checks
+from dustflow.results.limit_checks import limit_checks, limit_paths
 from dustflow.results.outputs import product_flows
 from dustflow.results.result import Result
 from dustflow.results.verdicts import AT_RISK, CONFIDENCE
@@ -22,7 +22,7 @@ from dustflow.studies.case_verdicts import CaseVerdicts, typical_points
 from dustflow.studies.cases import TableCases
 from dustflow.studies.chunks import SOLVED, STATUS
 from dustflow.studies.options import section_with
-from dustflow.studies.plant import distinct, limit_paths, prepare
+from dustflow.studies.plant import distinct, prepare
 from dustflow.studies.run import Run, Runner
 from dustflow.studies.sweep import totals
 from dustflow.studies.sweep.downtime import Downtime

@@ -19,6 +19,7 @@ from dustflow.studies.sweep.stretches import (
     JITTER,
     LONGEST_HOLD,
     gaps_between,
+    missing_steps,
     strays,
     stretches,
     usual_step,
@@ -57,10 +58,6 @@ class Timeline:
         self.messages.append(Message.build(self.source, kind, key, template, **values))
 
 
-def _missing_steps(seconds: Array, step: float) -> float:
-    return float(np.maximum(np.round(gaps_between(seconds) / step) - 1, 0).sum())
-
-
 def _unsteadiness(times: Times, given: float | None) -> tuple[float, ...]:
     """To rank readings by: a step at odds with `step`, then the breaks, then what they skip."""
     # Rows a year apart are days that were taken for two-digit years.
@@ -69,7 +66,8 @@ def _unsteadiness(times: Times, given: float | None) -> tuple[float, ...]:
     breaks = np.sum(abs(abs(np.diff(times.elapsed)) - step) > JITTER * step)
     unread = np.isnan(times.elapsed).sum()
     is_at_odds = given is not None and abs(step / given - 1) > JITTER
-    return (is_at_odds, breaks + 3 * unread, _missing_steps(times.elapsed, step))
+    skipped = float(missing_steps(gaps_between(times.elapsed), step).sum())
+    return (is_at_odds, breaks + 3 * unread, skipped)
 
 
 def _choose(line: Timeline, stamps: list[str], section: SweepSection) -> Times | None:
@@ -123,10 +121,9 @@ def _not_data(table: CaseTable, stamps: list[str], untimed: Mask) -> list[int]:
 
 def _filled(seconds: Array, step: float) -> Array:
     """Times for all rows: one without its own follows the row before it by a step."""
-    known, rows = np.flatnonzero(~np.isnan(seconds)), np.arange(len(seconds))
-    before = known[np.maximum(np.searchsorted(known, rows, "right") - 1, 0)]
-    direction = 1 if seconds[known[-1]] >= seconds[known[0]] else -1
-    return seconds[before] + direction * step * (rows - before)
+    before = timestamps.last_known(seconds)
+    direction = 1 if seconds[before[-1]] >= seconds[before[0]] else -1
+    return seconds[before] + direction * step * (np.arange(len(seconds)) - before)
 
 
 def _leave_out_repeats(line: Timeline, table: CaseTable, times: Times, stamps: list[str]) -> None:

@@ -14,7 +14,7 @@ from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
 import numpy as np
 
-from dustflow.streams.arrays import Array
+from dustflow.streams.arrays import Array, Indices
 from dustflow.streams.files.cells import Cell, text_of
 
 HOUR, DAY = 3600.0, 86_400.0
@@ -70,6 +70,12 @@ class Times:
     """As the plant's clocks show it."""
     elapsed: Array
     """Without the jumps of summer time, where the table states its zone."""
+
+
+def last_known(values: Array) -> Indices:
+    """For each row, the latest row up to it that is not NaN; before any such row, the first one."""
+    known = np.flatnonzero(~np.isnan(values))
+    return known[np.maximum(np.searchsorted(known, np.arange(len(values)), "right") - 1, 0)]
 
 
 def _expanded(match: re.Match[str]) -> str:
@@ -148,11 +154,7 @@ def _offsets(stamps: list[_Stamp], clock: Array) -> Array:
             zone = (zone.utcoffset(moment) or timedelta()).total_seconds()
             seen.add(clock[row])
         offsets[row] = zone
-    if not len(known := np.flatnonzero(~np.isnan(offsets))):
-        return np.zeros(len(stamps))
-    return offsets[
-        known[np.maximum(np.searchsorted(known, np.arange(len(stamps)), "right") - 1, 0)]
-    ]
+    return np.zeros(len(stamps)) if np.isnan(offsets).all() else offsets[last_known(offsets)]
 
 
 def readings(texts: list[str]) -> Iterator[Times]:

@@ -92,9 +92,7 @@ class Totals:
 def yearly_flow(output: Output) -> str | None:
     """The path of the mass flow of which an output is a year's worth, if it is one."""
     is_yearly = output.section == "streams" and output.keys[0] in _FLOW_OF
-    return (
-        output.path.removesuffix(output.keys[0]) + _FLOW_OF[output.keys[0]] if is_yearly else None
-    )
+    return output.path_to(_FLOW_OF[output.keys[0]]) if is_yearly else None
 
 
 def with_economics(sheet: FlowsheetData) -> FlowsheetData:
@@ -138,7 +136,7 @@ class OperatingRecord:
         running, period = hours.period - hours.idle, hours.period * HOUR
         if not period or YEAR <= period <= LEAP_YEAR:
             return running, ""
-        # Such a record does not show how much of the calendar the plant runs for.
+        # Under a week, or with no downtime, a record does not show how much of a year is run.
         if is_stated and period < YEAR and (period < _WEEK or not hours.idle):
             running = max(running, float(seconds) / HOUR)
             return running, f"the flowsheet's {running:,.0f} running hours"

@@ -9,7 +9,7 @@ import numpy as np
 from dustflow.model.files import input_files
 from dustflow.model.flowsheet import FlowsheetData
 from dustflow.model.study_sections import UncertaintySection
-from dustflow.results.limit_checks import ROUND_OFF
+from dustflow.results.limit_checks import ROUND_OFF, limit_paths
 from dustflow.results.outputs import output_at, product_flows
 from dustflow.results.result import Result
 from dustflow.results.verdicts import AT_RISK, Judgement, judge_samples, qualified, worst_of
@@ -20,7 +20,7 @@ from dustflow.streams.messages import Message
 from dustflow.studies.case_verdicts import CaseVerdicts, typical_points
 from dustflow.studies.chunks import FAILED
 from dustflow.studies.options import section_with
-from dustflow.studies.plant import distinct, limit_paths, prepare
+from dustflow.studies.plant import distinct, prepare
 from dustflow.studies.run import Run, Runner
 from dustflow.studies.tables import percent
 from dustflow.studies.uncertainty.distributions import Factor, model_errors, read_factor
